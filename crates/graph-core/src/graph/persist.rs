@@ -1,0 +1,53 @@
+//! The graph's part of an index file.
+
+use std::sync::Arc;
+
+use super::{Csr, Graph, Parts};
+use crate::{CostUnit, Geometry, IndexFile, IndexWriter, Packing, Result, VertexIds};
+
+const PART: &str = "graph";
+
+impl Graph {
+    /// Writes the graph to an index file.
+    pub fn save(&self, file: &mut IndexWriter) -> Result<()> {
+        let parts = &*self.0;
+        let mut part = file.part(PART, self);
+        part.value("cost_bound", parts.cost_bound)?;
+        part.value("decimals", parts.unit.decimals())?;
+        parts.forward.save(&mut part, "forward")?;
+        if !parts.symmetric {
+            parts.backward.save(&mut part, "backward")?;
+        }
+        parts.ids.save(&mut part)?;
+        part.array("positions", &parts.positions)?;
+        part.array("by_position", &parts.by_position)?;
+        part.array("component_starts", &parts.component_starts)?;
+        parts.geometry.as_ref().map_or(Ok(()), |geometry| geometry.save(&mut part))
+    }
+
+    /// Maps the graph from an index file. The only work is to verify its checksums.
+    pub fn load(file: &IndexFile) -> Result<Self> {
+        let (part, fingerprint) = file.any_part(PART)?;
+        let ids = VertexIds::load(&part)?;
+        let vertices = ids.len() as usize;
+        let positions = part.array_of("positions", vertices)?;
+        let forward = Csr::load(&part, "forward", vertices)?;
+        let symmetric = !part.has("backward_arcs");
+        let backward =
+            if symmetric { forward.clone() } else { Csr::load(&part, "backward", vertices)? };
+        Ok(Self(Arc::new(Parts {
+            packing: Packing::for_vertices(vertices),
+            forward,
+            backward,
+            symmetric,
+            cost_bound: part.value("cost_bound")?,
+            unit: CostUnit::with_decimals(part.value("decimals")?)?,
+            ids,
+            positions,
+            by_position: part.array_of("by_position", vertices)?,
+            component_starts: part.array("component_starts")?,
+            geometry: Geometry::load(&part, vertices)?,
+            fingerprint,
+        })))
+    }
+}

@@ -1,0 +1,162 @@
+//! Keeps the best k objects, so that every method breaks ties the same way.
+
+use std::collections::BinaryHeap;
+use std::ops::Deref;
+
+use rustc_hash::FxHashSet;
+
+use super::objects::Roster;
+use crate::{Cost, ObjectId, Vertex};
+
+/// One row of an answer. Rows order by cost, then by object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Neighbour {
+    /// The exact network distance, in the graph's [`CostUnit`](crate::CostUnit).
+    pub cost: Cost,
+    /// The object.
+    pub object: ObjectId,
+}
+
+impl Neighbour {
+    /// A row.
+    #[inline]
+    pub fn new(object: ObjectId, cost: Cost) -> Self {
+        Self { cost, object }
+    }
+}
+
+/// An answer: a slice of [`Neighbour`], nearest first. Reuse one, and queries allocate nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Neighbours(pub(super) Vec<Neighbour>);
+
+impl Deref for Neighbours {
+    type Target = [Neighbour];
+
+    #[inline]
+    fn deref(&self) -> &[Neighbour] {
+        &self.0
+    }
+}
+
+impl<'a> IntoIterator for &'a Neighbours {
+    type Item = &'a Neighbour;
+    type IntoIter = std::slice::Iter<'a, Neighbour>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl IntoIterator for Neighbours {
+    type Item = Neighbour;
+    type IntoIter = std::vec::IntoIter<Neighbour>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+/// Up to this k, a sorted list beats a heap: sites arrive nearly in order.
+const SORTED_UP_TO: usize = 128;
+
+/// Receives the sites that a method finds, and tells it how far it still has to look.
+#[derive(Debug)]
+pub struct Collector<'a> {
+    roster: &'a Roster,
+    k: usize,
+    radius: Cost,
+    /// A `k` uses one of the two, and the other stays empty.
+    sorted: Vec<Neighbour>,
+    heap: BinaryHeap<Neighbour>,
+}
+
+impl<'a> Collector<'a> {
+    /// `buffer` is empty, and `k` is at least 1.
+    #[inline]
+    pub(super) fn new(roster: &'a Roster, k: usize, radius: Cost, buffer: Vec<Neighbour>) -> Self {
+        let (sorted, heap) = if k <= SORTED_UP_TO {
+            (buffer, BinaryHeap::new())
+        } else {
+            (Vec::new(), buffer.into())
+        };
+        Self { roster, k, radius, sorted, heap }
+    }
+
+    /// The highest cost that can still enter the answer. It never grows, and never exceeds the
+    /// graph's [`cost_bound`](crate::Graph::cost_bound).
+    ///
+    /// A site at exactly this cost may win a tie, so a search stops only beyond it.
+    #[inline]
+    pub fn radius(&self) -> Cost {
+        self.radius
+    }
+
+    /// The most rows that the answer can have. The nearest `k` sites, with all that tie with the
+    /// last of them, are always enough.
+    #[inline]
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
+    /// Reports the exact distance of a site. Each site is offered at most once, in any order.
+    #[inline]
+    pub fn offer(&mut self, site: Vertex, cost: Cost) {
+        if cost > self.radius {
+            return;
+        }
+        for &object in self.roster.residents.get(&site).into_iter().flatten() {
+            let row = Neighbour { cost, object };
+            let kept = if self.k <= SORTED_UP_TO { self.insert(row) } else { self.push(row) };
+            if !kept {
+                break;
+            }
+        }
+    }
+
+    /// The number of distinct sites in the answer so far, for counting false hits. It allocates.
+    pub fn sites_kept(&self) -> usize {
+        let rows = self.sorted.iter().chain(&self.heap);
+        FxHashSet::from_iter(rows.map(|row| self.roster.places[&row.object])).len()
+    }
+
+    #[inline]
+    fn insert(&mut self, row: Neighbour) -> bool {
+        if self.sorted.len() < self.k {
+            self.sorted.push(row);
+        } else if self.sorted[self.k - 1] < row {
+            return false;
+        }
+        let rows = &mut self.sorted[..];
+        let mut hole = rows.len() - 1;
+        while hole > 0 && rows[hole - 1] > row {
+            rows[hole] = rows[hole - 1];
+            hole -= 1;
+        }
+        rows[hole] = row;
+        if let Some(last) = rows.get(self.k - 1) {
+            self.radius = last.cost;
+        }
+        true
+    }
+
+    fn push(&mut self, row: Neighbour) -> bool {
+        if self.heap.len() < self.k {
+            self.heap.push(row);
+        } else {
+            match self.heap.peek_mut() {
+                Some(mut worst) if row < *worst => *worst = row,
+                _ => return false,
+            }
+        }
+        if let Some(worst) = self.heap.peek().filter(|_| self.heap.len() == self.k) {
+            self.radius = worst.cost;
+        }
+        true
+    }
+
+    #[inline]
+    pub(super) fn finish(self) -> Vec<Neighbour> {
+        if self.k <= SORTED_UP_TO { self.sorted } else { self.heap.into_sorted_vec() }
+    }
+}

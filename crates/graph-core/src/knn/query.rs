@@ -1,0 +1,70 @@
+//! What is asked, and from where.
+
+use crate::{Cost, Direction, Error, ErrorKind, Graph, Result, Vertex};
+
+/// Where an object or a query is on the network. A [`Vertex`] converts to it.
+///
+/// The type is opaque so that it can also hold places part-way along an edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place(Vertex);
+
+impl Place {
+    /// The vertex, if the place is on one.
+    pub fn vertex(self) -> Option<Vertex> {
+        Some(self.0)
+    }
+
+    /// The vertex through which the place joins `graph`.
+    #[inline]
+    pub(super) fn site(self, graph: &Graph) -> Result<Vertex> {
+        if self.0.index() >= graph.vertex_count() {
+            return Err(Error::new(ErrorKind::UnknownVertex, "the place is on another network"));
+        }
+        Ok(self.0)
+    }
+}
+
+impl From<Vertex> for Place {
+    #[inline]
+    fn from(vertex: Vertex) -> Self {
+        Self(vertex)
+    }
+}
+
+/// How many objects to find, how far to look and in which direction.
+///
+/// ```
+/// use roadknn_graph_core::{Direction, Query};
+///
+/// let query = Query::nearest(3).max_cost(600).direction(Direction::Inbound);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub(super) k: usize,
+    pub(super) max_cost: Cost,
+    pub(super) direction: Direction,
+}
+
+impl Query {
+    /// The `k` nearest objects, outbound, at any cost. No memory is reserved for `k`.
+    pub fn nearest(k: usize) -> Self {
+        Self { k, max_cost: Cost::MAX, direction: Direction::Outbound }
+    }
+
+    /// Leaves out objects that cost more than `max_cost`.
+    #[must_use]
+    pub fn max_cost(self, max_cost: Cost) -> Self {
+        Self { max_cost, ..self }
+    }
+
+    /// Sets which way costs are measured.
+    #[must_use]
+    pub fn direction(self, direction: Direction) -> Self {
+        Self { direction, ..self }
+    }
+
+    /// The most rows that an answer has.
+    pub fn k(&self) -> usize {
+        self.k
+    }
+}

@@ -1,0 +1,92 @@
+//! The trait of every kNN method.
+
+use crate::{
+    Collector, Counts, Direction, Error, ErrorKind, Graph, Neighbours, ObjectSet, Place, Query,
+    Result, SiteIndex, Vertex,
+};
+
+/// A searcher: one thread's scratch for one kNN method.
+///
+/// Callers use [`index_objects`](Self::index_objects) and [`knn`](Self::knn) or
+/// [`knn_into`](Self::knn_into). A method supplies [`index_sites`](Self::index_sites) and
+/// [`search`](Self::search), and inherits the rules of a result: rows are exact and sorted by cost
+/// and then by object, and unreachable objects are left out.
+pub trait KnnSearch {
+    /// The method's object index.
+    type Sites: SiteIndex;
+
+    /// The network.
+    fn graph(&self) -> &Graph;
+
+    /// Builds the object index over distinct vertices of the graph.
+    fn index_sites(&self, sites: &[Vertex]) -> Result<Self::Sites>;
+
+    /// Offers `found` every site that is within its radius when the search ends.
+    fn search(
+        &mut self,
+        sites: &Self::Sites,
+        source: Vertex,
+        direction: Direction,
+        found: &mut Collector<'_>,
+    );
+
+    /// Equal for two searchers that can share object sets. A method whose object index follows the
+    /// shape of its network index mixes that shape in.
+    #[inline]
+    fn fingerprint(&self) -> u64 {
+        self.graph().fingerprint()
+    }
+
+    /// The work done since the searcher was made; all zero unless it counts.
+    fn work(&self) -> Counts {
+        Counts::default()
+    }
+
+    /// Indexes a set of objects. Each object's [`ObjectId`](crate::ObjectId) is its position.
+    fn index_objects(
+        &self,
+        places: impl IntoIterator<Item = impl Into<Place>>,
+    ) -> Result<ObjectSet<Self::Sites>> {
+        let places = places.into_iter().map(Into::into);
+        ObjectSet::new(self.graph(), self.fingerprint(), places, |sites| self.index_sites(sites))
+    }
+
+    /// The nearest objects of a place.
+    fn knn(
+        &mut self,
+        objects: &ObjectSet<Self::Sites>,
+        from: impl Into<Place>,
+        query: &Query,
+    ) -> Result<Neighbours> {
+        let mut rows = Neighbours::default();
+        self.knn_into(objects, from, query, &mut rows)?;
+        Ok(rows)
+    }
+
+    /// As [`knn`](Self::knn), replacing the contents of `rows`. Once warm it allocates nothing.
+    ///
+    /// Fails if the objects were indexed for another network.
+    fn knn_into(
+        &mut self,
+        objects: &ObjectSet<Self::Sites>,
+        from: impl Into<Place>,
+        query: &Query,
+        rows: &mut Neighbours,
+    ) -> Result<()> {
+        rows.0.clear();
+        if objects.fingerprint != self.fingerprint() {
+            let cause = "the objects were indexed for another network or network index";
+            return Err(Error::new(ErrorKind::Mismatch, cause));
+        }
+        let source = from.into().site(self.graph())?;
+        // A search that has found every object of its component has nothing left to look for.
+        let k = query.k.min(objects.population(source));
+        if k > 0 {
+            let radius = query.max_cost.min(self.graph().cost_bound());
+            let mut found = Collector::new(&objects.roster, k, radius, std::mem::take(&mut rows.0));
+            self.search(objects.sites(), source, query.direction, &mut found);
+            rows.0 = found.finish();
+        }
+        Ok(())
+    }
+}

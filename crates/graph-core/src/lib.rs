@@ -1,0 +1,61 @@
+//! The road network and the vocabulary that every roadknn crate shares.
+//!
+//! A [`Graph`] is a directed network with integer costs, built by a [`GraphBuilder`]. Search
+//! methods live in other crates and meet through the traits here:
+//!
+//! | Trait | Meaning |
+//! | --- | --- |
+//! | [`KnnSearch`] | the k nearest objects of a place |
+//! | [`DistanceOracle`] | pin a source once, then ask for many targets |
+//! | [`SiteIndex`], [`SpatialIndex`] | a method's index of the vertices that hold objects |
+//! | [`NetworkIndex`] | an immutable index that is saved to and mapped from an [`IndexFile`] |
+//! | [`MinQueue`] | the priority queue of a search |
+//!
+//! ```
+//! use roadknn_graph_core::{Dijkstra, Direction, DistanceOracle, GraphBuilder, VertexIds};
+//!
+//! let mut builder = GraphBuilder::new(VertexIds::range(1..=3))?;
+//! builder.add_edge(1, 2, 5)?;
+//! builder.add_arc(2, 3, 4)?;
+//! let graph = builder.build()?;
+//!
+//! let mut dijkstra = Dijkstra::new(&graph);
+//! dijkstra.pin(graph.vertex(1)?, Direction::Outbound);
+//! assert_eq!(dijkstra.distance(graph.vertex(3)?), Some(9));
+//! # Ok::<(), roadknn_graph_core::Error>(())
+//! ```
+
+mod array;
+mod cost;
+mod dijkstra;
+mod error;
+mod file;
+mod geometry;
+mod graph;
+mod ids;
+mod knn;
+mod oracle;
+mod progress;
+mod queue;
+mod tentative;
+#[cfg(feature = "testing")]
+pub mod testing;
+mod work;
+
+pub use array::{Array, prefetch};
+pub use cost::{Cost, CostUnit, Decimal, Word};
+pub use dijkstra::Dijkstra;
+pub use error::{Error, ErrorKind, Result};
+pub use file::{IndexFile, IndexWriter, NetworkIndex, PartReader, PartWriter, checksum};
+pub use geometry::{Coordinate, Geometry};
+pub use graph::{Adjacency, Direction, Graph, GraphBuilder};
+pub use ids::{Vertex, VertexId, VertexIds};
+pub use knn::{
+    Collector, KnnSearch, Neighbour, Neighbours, ObjectId, ObjectSet, Place, Query, SiteIndex,
+    SpatialIndex,
+};
+pub use oracle::DistanceOracle;
+pub use progress::Progress;
+pub use queue::{MinQueue, Packing, PlainQueue};
+pub use tentative::Tentative;
+pub use work::{Counter, Counts, Work};

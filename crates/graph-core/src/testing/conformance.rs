@@ -1,0 +1,190 @@
+//! The checks.
+
+use fastrand::Rng;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::cases::{cases, shapes};
+use super::{Sketch, strategies::sketches};
+use crate::{
+    Cost, Direction, DistanceOracle, ErrorKind, Graph, IndexFile, IndexWriter, KnnSearch,
+    Neighbour, Neighbours, NetworkIndex, ObjectId, Query, Result, Vertex,
+};
+
+/// What a method asks of a graph. The suite checks that it refuses all other graphs.
+#[derive(Clone, Copy, Debug)]
+pub struct Needs {
+    symmetry: bool,
+    coordinates: bool,
+}
+
+impl Needs {
+    /// The method takes every graph.
+    pub fn nothing() -> Self {
+        Self { symmetry: false, coordinates: false }
+    }
+
+    /// It also needs a symmetric graph.
+    #[must_use]
+    pub fn symmetry(self) -> Self {
+        Self { symmetry: true, ..self }
+    }
+
+    /// It also needs coordinates.
+    #[must_use]
+    pub fn coordinates(self) -> Self {
+        Self { coordinates: true, ..self }
+    }
+
+    /// What was made, if the graph meets the needs.
+    fn admit<T>(self, graph: &Graph, made: Result<T>) -> Option<T> {
+        if (self.symmetry && !graph.is_symmetric())
+            || (self.coordinates && graph.geometry().is_none())
+        {
+            assert_eq!(made.err().map(|error| error.kind()), Some(ErrorKind::Unsupported));
+            return None;
+        }
+        Some(made.expect("the graph meets the method's needs"))
+    }
+}
+
+/// Calls `check` with each fixed shape and with 256 random networks (`PROPTEST_CASES` changes the
+/// number), along with the built graph and a seed. A failing random network is shrunk and printed.
+pub fn for_each_network(check: impl Fn(&Sketch, &Graph, u64)) {
+    let build = |sketch: &Sketch| sketch.build().expect("the sketch is valid");
+    for (name, sketch) in shapes() {
+        for seed in 0..3 {
+            // The test harness shows this only after a failure.
+            println!("checking the shape {name:?} with seed {seed}");
+            check(&sketch, &build(&sketch), seed);
+        }
+    }
+    let config =
+        Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let outcome = TestRunner::new(config).run(&(sketches(), any::<u64>()), |(sketch, seed)| {
+        check(&sketch, &build(&sketch), seed);
+        Ok(())
+    });
+    if let Err(failure) = outcome {
+        panic!("{failure}");
+    }
+}
+
+/// Checks a kNN method: known cases, then every network of [`for_each_network`] with ties, cost
+/// limits, both directions, alternating object sets and objects that come, move and go.
+///
+/// `make` also receives a random number, from which it can pick the method's parameters.
+pub fn check_knn<S: KnnSearch>(needs: Needs, make: impl Fn(&Graph, u64) -> Result<S>) {
+    for (variant, case) in (0..).zip(cases()) {
+        let graph = case.sketch.build().expect(case.name);
+        let Some(mut search) = needs.admit(&graph, make(&graph, variant)) else { continue };
+        let objects = search.index_objects(case.objects.iter().map(|&id| vertex(&graph, id)));
+        let rows = search.knn(&objects.expect(case.name), vertex(&graph, 0), &case.query);
+        let rows = rows.expect(case.name).into_iter().map(|row| (row.object.index(), row.cost));
+        assert_eq!(Vec::from_iter(rows), case.rows, "{}", case.name);
+    }
+    for_each_network(|sketch, graph, seed| {
+        if let Some(search) = needs.admit(graph, make(graph, seed)) {
+            check_searcher(search, sketch, &mut Rng::with_seed(seed));
+        }
+    });
+}
+
+fn check_searcher<S: KnnSearch>(mut search: S, sketch: &Sketch, rng: &mut Rng) {
+    let (graph, n) = (search.graph().clone(), sketch.vertices);
+    let mut sets = [n.div_ceil(12), n].map(|most| {
+        let count = rng.u32(most / 4..=most);
+        let ids: Vec<_> = (0..count).map(|_| Some(rng.u32(..n))).collect();
+        let set = search.index_objects(ids.iter().flatten().map(|&id| vertex(&graph, id)));
+        (ids, set.expect("the objects are on the graph"))
+    });
+    let mut rows = Neighbours::default();
+    for round in 0..(3 * n).min(24) {
+        let (source, direction) = (rng.u32(..n), any_direction(rng));
+        let distances = sketch.distances(source, direction);
+        let k = [1, 2, 3, 5, 10, 40, 200, usize::MAX][rng.u32(..8) as usize];
+        let max_cost = any_limit(rng, &distances);
+        let query = Query::nearest(k).max_cost(max_cost).direction(direction);
+        for which in [0, 1, 0] {
+            let (ids, set) = &sets[which];
+            let reachable = (0..).zip(ids).filter_map(|(position, id)| {
+                let cost = distances[(*id)? as usize].filter(|&cost| cost <= max_cost)?;
+                Some(Neighbour::new(ObjectId::new(position), cost))
+            });
+            let mut expected = Vec::from_iter(reachable);
+            expected.sort();
+            expected.truncate(k);
+            search.knn_into(set, vertex(&graph, source), &query, &mut rows).expect("a valid query");
+            assert_eq!(rows[..], expected, "from {source}, {query:?}, objects {ids:?}");
+        }
+        // The first rounds see the index as it was bulk loaded.
+        for (ids, set) in sets.iter_mut().filter(|_| round % 3 == 2) {
+            for _ in 0..3 {
+                let position = rng.u32(..=ids.len() as u32);
+                ids.resize(ids.len().max(position as usize + 1), None);
+                let (object, place) = (ObjectId::new(position), rng.bool().then(|| rng.u32(..n)));
+                match place {
+                    Some(id) => set.insert(object, vertex(&graph, id)).expect("a valid place"),
+                    None => assert_eq!(set.remove(object).is_some(), ids[object.index()].is_some()),
+                }
+                ids[object.index()] = place;
+            }
+        }
+    }
+}
+
+/// Checks a distance oracle on every network of [`for_each_network`], with targets in random
+/// order and under random limits. `make` is as for [`check_knn`].
+pub fn check_oracle<O: DistanceOracle>(needs: Needs, make: impl Fn(&Graph, u64) -> Result<O>) {
+    for_each_network(|sketch, graph, seed| {
+        let Some(mut oracle) = needs.admit(graph, make(graph, seed)) else { return };
+        let (mut rng, n) = (Rng::with_seed(seed), sketch.vertices);
+        for target in graph.vertices().take(3) {
+            assert_eq!(oracle.distance(target), None, "nothing is pinned yet");
+        }
+        for _ in 0..n.min(12) {
+            let (source, direction) = (rng.u32(..n), any_direction(&mut rng));
+            let distances = sketch.distances(source, direction);
+            let mut targets = Vec::from_iter((0..n).chain([source]));
+            rng.shuffle(&mut targets);
+            oracle.pin(vertex(graph, source), direction);
+            for target in targets {
+                let limit = any_limit(&mut rng, &distances);
+                oracle.prefetch(vertex(graph, target));
+                assert_eq!(
+                    oracle.distance_within(vertex(graph, target), limit),
+                    distances[target as usize].filter(|&cost| cost <= limit),
+                    "{direction:?} from {source} to {target} within {limit}"
+                );
+            }
+        }
+    });
+}
+
+/// Saves an index to a temporary file and maps it again.
+pub fn reload<I: NetworkIndex>(index: &I) -> Result<I> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("index.rknn");
+    let mut writer = IndexWriter::create(&path)?;
+    index.save(&mut writer)?;
+    writer.finish()?;
+    let loaded = I::load(&IndexFile::open(&path)?, index.graph())?;
+    assert_eq!(loaded.memory_usage(), index.memory_usage());
+    Ok(loaded)
+}
+
+fn vertex(graph: &Graph, id: u32) -> Vertex {
+    graph.vertex(id).expect("the sketch has this id")
+}
+
+fn any_direction(rng: &mut Rng) -> Direction {
+    if rng.bool() { Direction::Outbound } else { Direction::Inbound }
+}
+
+/// Half the time no limit, else one at or just below some vertex's distance.
+fn any_limit(rng: &mut Rng, distances: &[Option<Cost>]) -> Cost {
+    match distances[rng.u32(..distances.len() as u32) as usize] {
+        Some(cost) if rng.bool() => cost.saturating_sub(rng.u64(..2)),
+        _ => Cost::MAX,
+    }
+}

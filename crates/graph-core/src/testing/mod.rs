@@ -1,0 +1,22 @@
+//! The conformance suite that every method runs, and networks to test and measure on.
+//!
+//! Each check is seeded, compares with a textbook Dijkstra on the raw arc list, and panics with
+//! the network that failed.
+//!
+//! ```
+//! use roadknn_graph_core::Dijkstra;
+//! use roadknn_graph_core::testing::{Needs, check_oracle};
+//!
+//! check_oracle(Needs::nothing(), |graph, _variant| Ok(Dijkstra::new(graph)));
+//! ```
+
+mod cases;
+mod conformance;
+mod sketch;
+mod strategies;
+mod town;
+mod workload;
+
+pub use conformance::{Needs, check_knn, check_oracle, for_each_network, reload};
+pub use sketch::Sketch;
+pub use workload::Workload;
