@@ -1,0 +1,65 @@
+//! The next nearest object, on demand.
+
+use roadknn_graph_core::{
+    Cost, Counter, Direction, Error, ErrorKind, KnnSearch, MinQueue, Neighbour, Neighbours,
+    ObjectSet, Place, PlainQueue, Query, Result,
+};
+
+use crate::{Ine, IneSites};
+
+/// The reachable objects in the order of a kNN answer, from [`Ine::nearest_first`].
+#[derive(Debug)]
+pub struct NearestFirst<'a, Q = PlainQueue, C = ()> {
+    ine: &'a mut Ine<Q, C>,
+    objects: &'a ObjectSet<IneSites>,
+    direction: Direction,
+}
+
+impl<Q: MinQueue, C: Counter> Ine<Q, C> {
+    /// Yields objects nearest first, and expands only as far as the caller reads.
+    ///
+    /// ```
+    /// # use roadknn_graph_core::{Direction, KnnSearch, testing::Sketch};
+    /// # let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+    /// let mut ine = roadknn_ine::Ine::new(&graph);
+    /// let shops = ine.index_objects([graph.vertex(1)?, graph.vertex(2)?])?;
+    /// let open = [false, true];
+    /// let mut nearest = ine.nearest_first(&shops, graph.vertex(0)?, Direction::Outbound)?;
+    /// assert_eq!(nearest.find(|row| open[row.object.index()]).map(|row| row.cost), Some(9));
+    /// # Ok::<(), roadknn_graph_core::Error>(())
+    /// ```
+    pub fn nearest_first<'a>(
+        &'a mut self,
+        objects: &'a ObjectSet<IneSites>,
+        from: impl Into<Place>,
+        direction: Direction,
+    ) -> Result<NearestFirst<'a, Q, C>> {
+        let from = from.into();
+        // An empty query checks that the objects and the place belong to this network.
+        self.knn_into(objects, from, &Query::nearest(0), &mut Neighbours::default())?;
+        let off_vertex = || Error::new(ErrorKind::Unsupported, "the place is not on a vertex");
+        self.start(from.vertex().ok_or_else(off_vertex)?);
+        self.tied.clear();
+        Ok(NearestFirst { ine: self, objects, direction })
+    }
+}
+
+impl<Q: MinQueue, C: Counter> Iterator for NearestFirst<'_, Q, C> {
+    type Item = Neighbour;
+
+    fn next(&mut self) -> Option<Neighbour> {
+        if self.ine.tied.is_empty() {
+            // Sites of equal cost leave the queue in any order, so all of them are gathered first.
+            let mut radius = Cost::MAX;
+            while let Some((site, cost)) =
+                self.ine.next_site(self.objects.sites(), self.direction, radius)
+            {
+                radius = cost;
+                let rows = self.objects.objects_at(site).map(|object| Neighbour::new(object, cost));
+                self.ine.tied.extend(rows);
+            }
+            self.ine.tied.sort_unstable_by(|a, b| b.cmp(a));
+        }
+        self.ine.tied.pop()
+    }
+}
