@@ -5,6 +5,10 @@ use roadknn_graph_core::{
     SpatialIndex, Vertex, Work,
 };
 
+/// Candidates are taken this many at a time, so that the oracle's cache misses overlap. Each is still
+/// checked against the latest radius before the oracle is asked.
+const BATCH: usize = 12;
+
 /// An IER searcher over the oracle `O`, for object sets indexed by `S`.
 #[derive(Debug)]
 pub struct Ier<O, S: SpatialIndex, C = ()> {
@@ -51,22 +55,37 @@ impl<O: DistanceOracle, S: SpatialIndex, C: Counter> KnnSearch for Ier<O, S, C> 
         let mut radius = found.radius();
         let (mut reach, mut candidates) = (self.geometry.squared_reach(radius), 0);
         sites.start(&mut self.walk, source);
-        let mut upcoming = sites.next(&mut self.walk, reach);
-        self.oracle.pin(source, direction);
-        while let Some((site, _)) = upcoming.filter(|&(_, distance)| distance <= reach) {
-            // The walk stays one site ahead, so that the oracle's data arrives while it works.
-            upcoming = sites.next(&mut self.walk, reach);
-            if let Some((next, _)) = upcoming {
-                self.oracle.prefetch(next);
+        let mut batch = [(source, 0.0); BATCH];
+        let mut wanted = found.k().min(BATCH);
+        'walk: loop {
+            let mut len = 0;
+            while len < wanted
+                && let Some(next) = sites.next(&mut self.walk, reach)
+            {
+                batch[len] = next;
+                len += 1;
             }
-            candidates += 1;
-            if let Some(cost) = self.oracle.distance_within(site, radius) {
-                found.offer(site, cost);
-                if found.radius() < radius {
-                    radius = found.radius();
-                    reach = self.geometry.squared_reach(radius);
+            batch[..len].iter().for_each(|&(site, _)| self.oracle.prefetch(site));
+            if candidates == 0 && len > 0 {
+                self.oracle.pin(source, direction);
+            }
+            for &(site, distance) in &batch[..len] {
+                if distance > reach {
+                    break 'walk;
+                }
+                candidates += 1;
+                if let Some(cost) = self.oracle.distance_within(site, radius) {
+                    found.offer(site, cost);
+                    if found.radius() < radius {
+                        radius = found.radius();
+                        reach = self.geometry.squared_reach(radius);
+                    }
                 }
             }
+            if len < wanted {
+                break;
+            }
+            wanted = BATCH;
         }
         if C::ON {
             self.counter.count(Work::Candidates, candidates);

@@ -28,6 +28,12 @@ pub struct NamedPlace {
     pub place: Place,
 }
 
+impl From<&NamedPlace> for Place {
+    fn from(named: &NamedPlace) -> Self {
+        named.place
+    }
+}
+
 /// Iterates over the places in a file, in memory that does not grow with the file.
 ///
 /// The file is a list of vertex ids, one a line, or a table with a `vertex` column and an optional

@@ -2,7 +2,7 @@
 
 use roadknn_graph_core::{
     Collector, Cost, Counter, Counts, Direction, Graph, KnnSearch, MinQueue, Neighbour, PlainQueue,
-    Result, Tentative, Vertex, Work,
+    Result, Tentative, Vertex, Work, prefetch,
 };
 
 use crate::IneSites;
@@ -74,7 +74,10 @@ impl<Q: MinQueue, C: Counter> Ine<Q, C> {
                         [a] if may_pass => a,
                         [a, b] if may_pass && packing.vertex(a) == previous => b,
                         [a, b] if may_pass && packing.vertex(b) == previous => a,
-                        _ => {
+                        ref arcs => {
+                            // They will have arrived by the time the vertex leaves the queue.
+                            prefetch(arcs, 0);
+                            prefetch(arcs, arcs.len().wrapping_sub(1));
                             self.queue.push(packing.key(cost, vertex));
                             break;
                         }

@@ -34,7 +34,12 @@ impl<const ARITY: usize> MinQueue for Heap<ARITY> {
         if self.len + ARITY >= self.slots.len() {
             self.slots.resize(2 * (self.len + ARITY), VACANT);
         }
-        sift_up::<ARITY>(&mut self.slots, self.len, key);
+        let (slots, mut hole) = (&mut self.slots[..], self.len);
+        while hole > 0 && slots[(hole - 1) / ARITY] > key {
+            slots[hole] = slots[(hole - 1) / ARITY];
+            hole = (hole - 1) / ARITY;
+        }
+        slots[hole] = key;
         self.len += 1;
     }
 
@@ -43,34 +48,24 @@ impl<const ARITY: usize> MinQueue for Heap<ARITY> {
         self.len = self.len.checked_sub(1)?;
         let slots = &mut self.slots[..];
         let (top, last) = (slots[0], std::mem::replace(&mut slots[self.len], VACANT));
-        if self.len > 0 {
-            // The last key nearly always belongs at the bottom, so the hole sinks without
-            // comparing against it.
-            let mut hole = 0;
-            while hole * ARITY + 1 < self.len {
-                let first = hole * ARITY + 1;
-                let children = &slots[first..first + ARITY];
-                let pair = |at: usize| lower((children[at], at), (children[at + 1], at + 1));
-                let (key, child) = (0..ARITY).step_by(2).map(pair).reduce(lower)?;
-                slots[hole] = key;
-                hole = first + child;
-            }
-            sift_up::<ARITY>(slots, hole, last);
+        // The loop runs for the height of the heap, which is predictable, wherever the key comes to
+        // rest.
+        let (mut hole, mut leftmost) = (0, 1);
+        while leftmost < self.len {
+            let first = self.len.min(hole * ARITY + 1);
+            let children = &slots[first..first + ARITY];
+            let pair =
+                |at: usize| lower((children[at], first + at), (children[at + 1], first + at + 1));
+            let child = (0..ARITY).step_by(2).map(pair).reduce(lower)?;
+            let (key, next) = lower((last, hole), child);
+            (slots[hole], hole, leftmost) = (key, next, leftmost * ARITY + 1);
         }
+        slots[hole] = if self.len > 0 { last } else { VACANT };
         Some(top)
     }
 }
 
 #[inline]
 fn lower(a: (u64, usize), b: (u64, usize)) -> (u64, usize) {
-    (a.0.min(b.0), select_unpredictable(b.0 < a.0, b.1, a.1))
-}
-
-#[inline]
-fn sift_up<const ARITY: usize>(slots: &mut [u64], mut hole: usize, key: u64) {
-    while hole > 0 && slots[(hole - 1) / ARITY] > key {
-        slots[hole] = slots[(hole - 1) / ARITY];
-        hole = (hole - 1) / ARITY;
-    }
-    slots[hole] = key;
+    (select_unpredictable(b.0 < a.0, b.0, a.0), select_unpredictable(b.0 < a.0, b.1, a.1))
 }

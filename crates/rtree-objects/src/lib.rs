@@ -25,6 +25,7 @@
 
 mod objects;
 mod search;
+mod tournament;
 
 pub use objects::RTreeSites;
 pub use search::Walk;

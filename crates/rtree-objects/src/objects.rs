@@ -13,9 +13,9 @@ pub(crate) type Site = GeomWithData<[f32; 2], Vertex>;
 struct Fanout;
 
 impl RTreeParams for Fanout {
-    const MIN_SIZE: usize = 4;
-    const MAX_SIZE: usize = 10;
-    const REINSERTION_COUNT: usize = 3;
+    const MIN_SIZE: usize = 6;
+    const MAX_SIZE: usize = 16;
+    const REINSERTION_COUNT: usize = 4;
     type DefaultInsertionStrategy = RStarInsertionStrategy;
 }
 
@@ -29,6 +29,11 @@ pub struct RTreeSites {
 }
 
 impl RTreeSites {
+    #[inline]
+    fn root(&self, component: usize) -> Option<&ParentNode<Site>> {
+        self.trees.get(&component).map(RTree::root)
+    }
+
     fn site(&self, vertex: Vertex) -> (usize, Site) {
         (self.graph.component(vertex), Site::new(self.geometry.point(vertex), vertex))
     }
@@ -76,11 +81,12 @@ impl SpatialIndex for RTreeSites {
 
     #[inline]
     fn start(&self, walk: &mut Walk, source: Vertex) {
-        walk.start(self.graph.component(source), self.geometry.point(source));
+        let component = self.graph.component(source);
+        walk.start(component, self.root(component), self.geometry.point(source));
     }
 
     #[inline]
     fn next(&self, walk: &mut Walk, squared_reach: f32) -> Option<(Vertex, f32)> {
-        walk.next(|component| self.trees.get(&component).map(RTree::root), squared_reach)
+        walk.next(|component| self.root(component), squared_reach)
     }
 }

@@ -2,24 +2,41 @@
 //!
 //! rstar's own iterator borrows the tree and allocates for each query. This one outlives queries,
 //! so it names a node by its route from the root and not by a reference.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//!
+//! Most children of an opened node are never reached. They stay in the node's own small array, whose
+//! minimum is found without a branch, and only that minimum enters the queue.
 
 use roadknn_graph_core::{Geometry, Vertex};
 use rstar::{ParentNode, RTreeNode};
 
 use crate::objects::Site;
+use crate::tournament::{EMPTY, Tournament};
 
-/// Set in a queue item that is a node. Vertices are numbered below it.
-const NODE: u32 = 1 << 31;
-const STEP_BITS: u32 = 6;
+const LANE_BITS: u32 = 4;
+const LANES: usize = 1 << LANE_BITS;
+/// A child that is a node. Vertices are numbered below it.
+const NODE: u32 = u32::MAX;
 
-/// The child taken at each level, the first in the lowest bits.
-#[derive(Clone, Copy, Debug, Default)]
-struct Route {
-    steps: u128,
-    depth: u32,
+/// Up to `LANES` children of an opened node.
+#[derive(Clone, Debug)]
+struct Group {
+    /// From the highest bits down: squared distance, this group's index, lane. Floats that are not
+    /// negative order as their bits do.
+    keys: [u64; LANES],
+    items: [u32; LANES],
+    /// The position of lane 0 among the node's children.
+    first: u32,
+    /// The low half of the node's own key; `None` for the root.
+    origin: Option<u32>,
+}
+
+impl Group {
+    #[inline]
+    fn nearest(&self) -> u64 {
+        let halves: [u64; 8] = std::array::from_fn(|i| self.keys[i].min(self.keys[i + 8]));
+        let quarters: [u64; 4] = std::array::from_fn(|i| halves[i].min(halves[i + 4]));
+        quarters[0].min(quarters[1]).min(quarters[2].min(quarters[3]))
+    }
 }
 
 /// The state of a walk over [`RTreeSites`](crate::RTreeSites).
@@ -27,20 +44,29 @@ struct Route {
 pub struct Walk {
     component: usize,
     from: [f32; 2],
-    /// A squared distance above a vertex or an index into `routes`. Floats that are not negative
-    /// order as their bits do.
-    queue: BinaryHeap<Reverse<u64>>,
-    routes: Vec<Route>,
+    groups: Vec<Group>,
+    /// The nearest key of each group.
+    queue: Tournament,
+}
+
+fn split(handle: u32) -> (usize, usize) {
+    ((handle >> LANE_BITS) as usize, handle as usize % LANES)
 }
 
 impl Walk {
     #[inline]
-    pub(crate) fn start(&mut self, component: usize, from: [f32; 2]) {
+    pub(crate) fn start(
+        &mut self,
+        component: usize,
+        root: Option<&ParentNode<Site>>,
+        from: [f32; 2],
+    ) {
         (self.component, self.from) = (component, from);
         self.queue.clear();
-        self.routes.clear();
-        self.routes.push(Route::default());
-        self.queue.push(Reverse(NODE.into()));
+        self.groups.clear();
+        if let Some(root) = root {
+            self.open(root, None);
+        }
     }
 
     #[inline]
@@ -50,46 +76,66 @@ impl Walk {
         squared_reach: f32,
     ) -> Option<(Vertex, f32)> {
         loop {
-            let Reverse(key) = *self.queue.peek()?;
-            let (distance, item) = (f32::from_bits((key >> 32) as u32), key as u32);
-            if distance > squared_reach {
+            let key = self.queue.least();
+            let (distance, handle) = (f32::from_bits((key >> 32) as u32), key as u32);
+            if key == EMPTY || distance > squared_reach {
                 return None;
             }
-            self.queue.pop();
-            if item & NODE == 0 {
+            let (index, lane) = split(handle);
+            let group = &mut self.groups[index];
+            let item = group.items[lane];
+            group.keys[lane] = EMPTY;
+            self.queue.set(index, group.nearest());
+            if item != NODE {
                 return Some((Vertex::from_index(item as usize), distance));
             }
-            self.open(
-                root_of(self.component)?,
-                self.routes[(item ^ NODE) as usize],
-                squared_reach,
-            )?;
+            let node = self.node(root_of(self.component)?, handle)?;
+            self.open(node, Some(handle));
         }
     }
 
-    fn open(&mut self, root: &ParentNode<Site>, route: Route, squared_reach: f32) -> Option<()> {
-        let mut node = root;
-        for level in 0..route.depth {
-            let step = (route.steps >> (level * STEP_BITS)) as usize % (1 << STEP_BITS);
-            let RTreeNode::Parent(child) = node.children().get(step)? else { return None };
-            node = child;
+    fn node<'a>(&self, root: &'a ParentNode<Site>, handle: u32) -> Option<&'a ParentNode<Site>> {
+        let (group, lane) = split(handle);
+        let Group { first, origin, .. } = self.groups[group];
+        let parent = origin.map_or(Some(root), |origin| self.node(root, origin))?;
+        match parent.children().get(first as usize + lane)? {
+            RTreeNode::Parent(node) => Some(node),
+            RTreeNode::Leaf(_) => None,
         }
-        for (step, child) in node.children().iter().enumerate() {
-            let (nearest, item) = match child {
-                RTreeNode::Leaf(site) => (*site.geom(), site.data.index() as u32),
-                RTreeNode::Parent(parent) => {
-                    let steps = route.steps | (step as u128) << (route.depth * STEP_BITS);
-                    self.routes.push(Route { steps, depth: route.depth + 1 });
-                    let (low, high) = (parent.envelope().lower(), parent.envelope().upper());
-                    let nearest = [0, 1].map(|axis| self.from[axis].max(low[axis]).min(high[axis]));
-                    (nearest, NODE | (self.routes.len() as u32 - 1))
-                }
-            };
-            let distance = Geometry::squared_distance(self.from, nearest);
-            if distance <= squared_reach {
-                self.queue.push(Reverse(u64::from(distance.to_bits()) << 32 | u64::from(item)));
-            }
-        }
-        Some(())
     }
+
+    fn open(&mut self, node: &ParentNode<Site>, origin: Option<u32>) {
+        // Bulk loading can give a node more children than the tree's maximum.
+        for (first, children) in (0..).step_by(LANES).zip(node.children().chunks(LANES)) {
+            let (from, handle) = (self.from, (self.groups.len() * LANES) as u64);
+            let group = self.groups.push_mut(Group {
+                keys: [EMPTY; LANES],
+                items: [NODE; LANES],
+                first,
+                origin,
+            });
+            for (lane, child) in children.iter().enumerate() {
+                let nearest = match child {
+                    RTreeNode::Leaf(site) => {
+                        group.items[lane] = site.data.index() as u32;
+                        *site.geom()
+                    }
+                    RTreeNode::Parent(parent) => {
+                        let (low, high) = (parent.envelope().lower(), parent.envelope().upper());
+                        [0, 1].map(|axis| clamp(from[axis], low[axis], high[axis]))
+                    }
+                };
+                let distance = Geometry::squared_distance(from, nearest);
+                group.keys[lane] = u64::from(distance.to_bits()) << 32 | (handle + lane as u64);
+            }
+            self.queue.set(handle as usize / LANES, group.nearest());
+        }
+    }
+}
+
+/// Two instructions, where the standard library's versions also provide for NaN.
+#[inline]
+fn clamp(value: f32, low: f32, high: f32) -> f32 {
+    let raised = if value > low { value } else { low };
+    if raised < high { raised } else { high }
 }

@@ -14,7 +14,7 @@ use crate::{Array, Error, ErrorKind, Graph, Result};
 pub struct IndexFile {
     path: PathBuf,
     bytes: Array<u8>,
-    sections: Vec<Section>,
+    pub(super) sections: Vec<Section>,
     version: u32,
     verify: bool,
 }
@@ -95,6 +95,22 @@ impl IndexFile {
         self.sections.iter().any(|section| section.part() == name)
     }
 
+    /// Verifies the checksum of every section, unless the caller opted out.
+    pub fn verify(&self) -> Result<()> {
+        self.sections.iter().try_for_each(|section| self.contents::<u8>(section).map(drop))
+    }
+
+    pub(super) fn contents<T: Pod>(&self, section: &Section) -> Result<Array<T>> {
+        let (name, start) = (section.name(), section.offset.to_native() as usize);
+        let end = start.saturating_add(section.bytes.to_native() as usize);
+        let fault = |what: &str| damaged(format!("section {name} {what}")).in_file(&self.path);
+        let items = self.bytes.cast::<T>(start..end).ok_or_else(|| fault("has the wrong shape"))?;
+        if self.verify && section.checksum != checksum(&items) {
+            return Err(fault(&format!("(bytes {start} to {end}) fails its checksum")));
+        }
+        Ok(items)
+    }
+
     /// The arrays of one index. Fails if it is missing or belongs to another graph.
     pub fn part<'a>(&'a self, name: &'a str, graph: &Graph) -> Result<PartReader<'a>> {
         let (part, fingerprint) = self.any_part(name)?;
@@ -134,15 +150,10 @@ impl PartReader<'_> {
     /// Maps an array with no copy, after one pass for its checksum.
     pub fn array<T: Pod>(&self, name: &str) -> Result<Array<T>> {
         let section = self.section(name).ok_or_else(|| self.fault(name, "is missing"))?;
-        let start = section.offset.to_native() as usize;
-        let end = start.saturating_add(section.bytes.to_native() as usize);
-        let items = (self.file.bytes.cast::<T>(start..end))
-            .filter(|_| section.item_bytes == size_of::<T>() as u64)
-            .ok_or_else(|| self.fault(name, "has the wrong shape"))?;
-        if self.file.verify && section.checksum != checksum(&items) {
-            return Err(self.fault(name, &format!("(bytes {start} to {end}) fails its checksum")));
+        if section.item_bytes != size_of::<T>() as u64 {
+            return Err(self.fault(name, "has the wrong shape"));
         }
-        Ok(items)
+        self.file.contents(section)
     }
 
     /// As [`array`](Self::array), for an array that must have `len` items.

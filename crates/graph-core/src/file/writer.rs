@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use tempfile::NamedTempFile;
 
 use super::format::{ALIGNMENT, BYTE_ORDER, Header, MAGIC, Section, VERSION, checksum};
-use crate::{Error, ErrorKind, Graph, Result};
+use crate::{Error, ErrorKind, Graph, IndexFile, Result};
 
 /// An index file under construction. The target is untouched until [`finish`](Self::finish).
 ///
@@ -66,6 +66,21 @@ impl IndexWriter {
     /// Starts the arrays of one index of `graph`. The name holds no dot.
     pub fn part<'a>(&'a mut self, name: &'a str, graph: &Graph) -> PartWriter<'a> {
         PartWriter { file: self, name, fingerprint: graph.fingerprint() }
+    }
+
+    /// Copies the parts of `old` that are not written yet, whether or not this release knows them.
+    pub fn copy_other_parts(&mut self, old: &IndexFile) -> Result<()> {
+        let written = self.sections.len();
+        for section in &old.sections {
+            if self.sections[..written].iter().all(|new| new.part() != section.part()) {
+                let bytes = old.contents::<u8>(section)?;
+                let mut moved = section.clone();
+                moved.offset = self.written.into();
+                self.sections.push(moved);
+                self.append(&bytes)?;
+            }
+        }
+        Ok(())
     }
 
     /// Syncs the file and renames it over the target.

@@ -31,6 +31,20 @@ impl From<Vertex> for Place {
     }
 }
 
+impl From<&Vertex> for Place {
+    #[inline]
+    fn from(vertex: &Vertex) -> Self {
+        Self(*vertex)
+    }
+}
+
+impl From<&Place> for Place {
+    #[inline]
+    fn from(place: &Place) -> Self {
+        *place
+    }
+}
+
 /// How many objects to find, how far to look and in which direction.
 ///
 /// ```

@@ -1,0 +1,179 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum, value_parser};
+use roadknn::{BuildOptions, Decimal, Method, Network, OpenOptions};
+
+use crate::console::Console;
+use crate::failure::{Failure, Outcome};
+
+/// Exact k nearest neighbours on road networks
+#[derive(Debug, Parser)]
+#[command(name = "roadknn", version)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Index a network and save it to a file that opens in milliseconds
+    Build(BuildArgs),
+    /// Find the objects that are nearest by road
+    Query(QueryArgs),
+    /// Describe a network, and verify it if it is a saved file
+    Info(InfoArgs),
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct BuildArgs {
+    /// The file to write
+    #[arg(short, long, value_name = "NET.rknn")]
+    pub(crate) output: PathBuf,
+    /// The methods to build indexes for [default: the fastest that takes the network]
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',', ignore_case = true,
+        value_parser = method_names(None).try_map(|name| name.parse::<Method>()))]
+    pub(crate) methods: Vec<Method>,
+    #[command(flatten)]
+    pub(crate) work: Work,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+#[command(group(ArgGroup::new("source").required(true)))]
+pub(crate) struct QueryArgs {
+    /// Vertex ids, one a line, or a table with a `vertex` column; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub(crate) objects: PathBuf,
+    /// Search from this vertex; may be repeated
+    #[arg(long, value_name = "ID", group = "source", allow_negative_numbers = true)]
+    pub(crate) vertex: Vec<String>,
+    /// Search from each place in this file, which has the same form as the objects
+    #[arg(long, value_name = "FILE", group = "source")]
+    pub(crate) queries: Option<PathBuf>,
+    /// How many objects to find
+    #[arg(short, default_value_t = 10, allow_negative_numbers = true, value_parser = count)]
+    pub(crate) k: usize,
+    /// How to search; auto takes the fastest method that has nothing to build
+    #[arg(long, default_value = AUTO, ignore_case = true,
+        value_parser = method_names(Some(AUTO)).map(|name| MethodChoice(name.parse().ok())))]
+    pub(crate) method: MethodChoice,
+    /// Leave out objects that cost more, in the unit of the network's weights
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    pub(crate) max_cost: Option<Decimal>,
+    /// Which way costs are measured
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Direction::Outbound)]
+    pub(crate) direction: Direction,
+    /// The form of the results [default: by the ending of --output, else table]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub(crate) format: Option<Format>,
+    /// Write the results to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    /// End standard error with a line of JSON on the search's speed
+    #[arg(long)]
+    pub(crate) stats: bool,
+    #[command(flatten)]
+    pub(crate) work: Work,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct InfoArgs {
+    /// The form of the description
+    #[arg(long, value_enum, ignore_case = true, default_value_t = InfoFormat::Table)]
+    pub(crate) format: InfoFormat,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Input {
+    /// A saved .rknn file, a DIMACS .gr file or a .cedge file; the last two may be gzipped
+    #[arg(value_name = "NET")]
+    pub(crate) network: PathBuf,
+    /// The .co file of a DIMACS network [default: found beside it]
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    coords: Option<PathBuf>,
+    /// The .cnode file of a .cedge network [default: found beside it]
+    #[arg(long, value_name = "FILE", help_heading = "Input", conflicts_with = "coords")]
+    nodes: Option<PathBuf>,
+    /// Trust a saved file, and read only the parts of it that are needed
+    #[arg(long, help_heading = "Input")]
+    skip_checksums: bool,
+}
+
+impl Input {
+    pub(crate) fn open(&self, console: &Console) -> Outcome<Network> {
+        let options = OpenOptions::new().skip_checksums(self.skip_checksums);
+        let options = self.coords.iter().chain(&self.nodes).fold(options, OpenOptions::coordinates);
+        let network = options.open_with_progress(&self.network, console)?;
+        network
+            .warnings()
+            .iter()
+            .for_each(|warning| console.say(format_args!("warning: {warning}")));
+        Ok(network)
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Work {
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Work {
+    /// Sets the number of threads, and returns the parameters of indexes.
+    pub(crate) fn start(&self) -> Outcome<BuildOptions> {
+        if let Some(threads) = self.threads {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+            pool.map_err(|error| {
+                Failure::Usage(format!("cannot start {threads} threads: {error}"))
+            })?;
+        }
+        Ok(BuildOptions::new())
+    }
+}
+
+const AUTO: &str = "auto";
+
+/// `None` is `auto`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MethodChoice(pub(crate) Option<Method>);
+
+fn method_names(extra: Option<&'static str>) -> PossibleValuesParser {
+    PossibleValuesParser::new(Method::all().iter().map(|method| method.name()).chain(extra))
+}
+
+fn count(text: &str) -> Result<usize, &'static str> {
+    match text.parse::<u128>() {
+        Ok(count @ 1..) => Ok(count.try_into().unwrap_or(usize::MAX)),
+        _ => Err("it must be a whole number from 1 up"),
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Direction {
+    /// From the query to the object
+    Outbound,
+    /// From the object to the query
+    Inbound,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Format {
+    Table,
+    Csv,
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum InfoFormat {
+    Table,
+    Json,
+}

@@ -1,0 +1,42 @@
+//! Pruned Highway Labelling: a distance oracle that answers from two short lists.
+//!
+//! The network is cut into disjoint shortest paths, the *highways*, most travelled first. A
+//! vertex's *label* lists where it joins some of them, as (path, offset along the path, distance).
+//! For any two vertices, some shortest path joins a highway, follows it and leaves it at entries of
+//! their labels, so their distance is the least `distance + |offset − offset'| + distance'` over
+//! the paths that both list. Dead ends and chains get no labels, and borrow those of the one or two
+//! junctions through which they are reached.
+//!
+//! PHL needs a symmetric graph. Labels take a few hundred bytes a vertex, more as networks grow and
+//! more for distances than for travel times. A distance takes tens of nanoseconds once the source
+//! is pinned. With `roadknn-ier` it is the fastest kNN method of Abeywickrama, Cheema and Taniar's
+//! study.
+//!
+//! ```
+//! use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+//! use roadknn_phl::{Phl, PhlOracle};
+//!
+//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+//! let index = Phl::build(&graph)?;
+//! let mut oracle = PhlOracle::new(&index);
+//! oracle.pin(graph.vertex(0)?, Direction::Outbound);
+//! assert_eq!(oracle.distance(graph.vertex(2)?), Some(9));
+//! # Ok::<(), roadknn_graph_core::Error>(())
+//! ```
+//!
+//! Akiba, Iwata, Kawarabayashi and Kawata, *Fast Shortest-path Distance Queries on Road Networks
+//! by Pruned Highway Labeling*, ALENEX 2014.
+
+mod builder;
+mod fringe;
+mod highways;
+mod index;
+mod kernels;
+mod label;
+mod pinned;
+mod pruned;
+mod search;
+
+pub use builder::PhlBuilder;
+pub use index::Phl;
+pub use search::PhlOracle;

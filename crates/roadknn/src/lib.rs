@@ -1,0 +1,46 @@
+//! Exact k-nearest-neighbour search on road networks: "which ten hospitals are nearest by road?"
+//!
+//! Open a [`Network`], index a set of [`Objects`] for a [`Method`], and ask a [`Searcher`]:
+//!
+//! ```
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//! use roadknn::{Method, Network, Query, Searcher};
+//!
+//! let network = Network::open("fixtures/town.gr")?;
+//! let clinics = network.read_places("fixtures/clinics.csv")?;
+//! let objects = network.index_objects(Method::IerPhl, &clinics)?;
+//! for row in Searcher::new().nearest(&objects, network.vertex(100)?, &Query::nearest(3))? {
+//!     println!("{} at {}", clinics[row.object.index()].name, row.cost);
+//! }
+//! # Ok::<(), roadknn::Error>(())
+//! ```
+//!
+//! Every method gives the same rows: exact, sorted by cost and then by the object's position in its
+//! set, with unreachable objects left out. [`Network::save`] keeps a network with its indexes in a
+//! file that opens in milliseconds, and [`Objects::nearest_batch`] answers many queries on all
+//! cores. To make a network in code, see [`GraphBuilder`].
+//!
+//! This crate wires the others together. Each method is also a crate of its own that needs only
+//! `roadknn-graph-core`.
+
+#![forbid(unsafe_code)]
+
+mod batch;
+mod method;
+mod network;
+mod objects;
+mod open;
+mod shelf;
+mod wiring;
+
+pub use batch::BatchStats;
+pub use method::Method;
+pub use network::Network;
+pub use objects::{Objects, Searcher};
+pub use open::OpenOptions;
+pub use roadknn_graph_core::{
+    Coordinate, Cost, CostUnit, Decimal, Direction, Error, ErrorKind, Graph, GraphBuilder,
+    Neighbour, ObjectId, Place, Progress, Query, Result, Vertex, VertexId, VertexIds,
+};
+pub use roadknn_import::{NamedPlace, PlaceReader};
+pub use wiring::BuildOptions;

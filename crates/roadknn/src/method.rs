@@ -1,0 +1,92 @@
+//! The methods, their names and what they ask of a network.
+
+use std::fmt;
+use std::str::FromStr;
+
+use roadknn_graph_core::{Error, ErrorKind, Graph, Result};
+
+/// A way to search. All give the same rows, and differ in speed and in what they build first.
+///
+/// It parses from and displays as its name on the command line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// `ine`: Incremental Network Expansion. It builds nothing and takes any network.
+    Ine,
+    /// `ier-dijkstra`: Incremental Euclidean Restriction over Dijkstra. It needs coordinates.
+    IerDijkstra,
+    /// `ier-phl`: IER over Pruned Highway Labelling. It needs coordinates and symmetry.
+    IerPhl,
+}
+
+struct Facts {
+    name: &'static str,
+    symmetry: bool,
+    coordinates: bool,
+}
+
+impl Method {
+    /// Every method. Later releases may list more.
+    pub fn all() -> &'static [Self] {
+        &[Self::Ine, Self::IerDijkstra, Self::IerPhl]
+    }
+
+    /// The methods worth choosing, fastest first at the paper's default settings.
+    pub(crate) const BY_SPEED: &[Self] = &[Self::IerPhl, Self::Ine];
+
+    fn facts(self) -> Facts {
+        let (name, symmetry, coordinates) = match self {
+            Self::Ine => ("ine", false, false),
+            Self::IerDijkstra => ("ier-dijkstra", false, true),
+            Self::IerPhl => ("ier-phl", true, true),
+        };
+        Facts { name, symmetry, coordinates }
+    }
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        self.facts().name
+    }
+
+    /// Whether it can work on this graph.
+    pub fn takes(self, graph: &Graph) -> bool {
+        let Facts { symmetry, coordinates, .. } = self.facts();
+        (!symmetry || graph.is_symmetric()) && (!coordinates || graph.geometry().is_some())
+    }
+
+    /// As [`takes`](Self::takes), with an error that says why not and names the methods that do.
+    pub fn check(self, graph: &Graph) -> Result<()> {
+        let Facts { name, symmetry, coordinates } = self.facts();
+        let symmetric = if symmetry { graph.require_symmetric(name) } else { Ok(()) };
+        let placed = if coordinates { graph.require_geometry(name).map(drop) } else { Ok(()) };
+        symmetric.and(placed).map_err(|error| {
+            let others = names(Self::all().iter().filter(|other| other.takes(graph)));
+            Error::new(error.kind(), format!("{error}; the methods that take it: {others}"))
+        })
+    }
+}
+
+fn names<'a>(methods: impl Iterator<Item = &'a Method>) -> String {
+    Vec::from_iter(methods.map(|method| method.name())).join(", ")
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = Self::all().iter().find(|method| method.name().eq_ignore_ascii_case(name));
+        found.copied().ok_or_else(|| {
+            let known = names(Self::all().iter());
+            Error::new(
+                ErrorKind::Input,
+                format!("there is no method {name:?}; the methods: {known}"),
+            )
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! A road network with its indexes.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use roadknn_graph_core::{
+    Graph, IndexFile, IndexWriter, Place, Progress, Result, Vertex, VertexId,
+};
+use roadknn_import::{NamedPlace, PlaceReader};
+
+use crate::shelf::Shelf;
+use crate::{BuildOptions, Method, Objects, OpenOptions, wiring};
+
+/// A road network and the indexes that have been built for it. Clones share both.
+///
+/// Make one with [`open`](Self::open), or from a [`Graph`].
+#[derive(Clone, Debug)]
+pub struct Network {
+    shelf: Arc<Shelf>,
+    files: Vec<PathBuf>,
+    warnings: Vec<String>,
+}
+
+impl From<Graph> for Network {
+    fn from(graph: Graph) -> Self {
+        Self::new(Shelf::new(graph, None), Vec::new(), Vec::new())
+    }
+}
+
+impl Network {
+    pub(crate) fn new(shelf: Shelf, files: Vec<PathBuf>, warnings: Vec<String>) -> Self {
+        Self { shelf: Arc::new(shelf), files, warnings }
+    }
+
+    /// Maps a saved file, or reads a DIMACS `.gr` or a `.cedge` file, plain or gzipped.
+    ///
+    /// While a saved file is open, replace it only by a rename, as [`save`](Self::save) does.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        OpenOptions::new().open(path)
+    }
+
+    /// The graph: ids, coordinates, the unit of costs and so on.
+    pub fn graph(&self) -> &Graph {
+        &self.shelf.graph
+    }
+
+    /// The vertex with this id in the input.
+    pub fn vertex<'a>(&self, id: impl Into<VertexId<'a>>) -> Result<Vertex> {
+        self.graph().vertex(id)
+    }
+
+    /// The files that it was read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// What the user should check in those files, one line each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The format version, if it was opened from a saved file.
+    pub fn format_version(&self) -> Option<u32> {
+        self.shelf.file.as_ref().map(IndexFile::version)
+    }
+
+    /// Verifies every checksum of a saved file now. Otherwise each is verified on first use.
+    pub fn verify(&self) -> Result<()> {
+        self.shelf.file.as_ref().map_or(Ok(()), IndexFile::verify)
+    }
+
+    /// Reads a whole file of places. [`PlaceReader`] has the formats, and can also stream.
+    pub fn read_places(&self, path: impl AsRef<Path>) -> Result<Vec<NamedPlace>> {
+        PlaceReader::open(path, self.graph())?.collect()
+    }
+
+    /// Whether the method takes this network and has nothing left to build.
+    pub fn is_ready(&self, method: Method) -> bool {
+        method.takes(self.graph()) && wiring::parts(method).iter().all(|part| self.shelf.has(part))
+    }
+
+    /// Of the methods that are ready, the one that is usually fastest.
+    pub fn fastest_ready(&self) -> Method {
+        Method::BY_SPEED
+            .iter()
+            .copied()
+            .find(|&method| self.is_ready(method))
+            .unwrap_or(Method::Ine)
+    }
+
+    /// Builds the method's network index unless it is at hand, and returns its size in bytes: 0 for
+    /// a method that searches the bare graph.
+    pub fn prepare(&self, method: Method) -> Result<usize> {
+        self.prepare_with(method, &BuildOptions::new(), &())
+    }
+
+    /// As [`prepare`](Self::prepare), with parameters and progress reports. An index at hand is
+    /// built again if a parameter that is set differs from its own.
+    pub fn prepare_with(
+        &self,
+        method: Method,
+        options: &BuildOptions,
+        progress: &dyn Progress,
+    ) -> Result<usize> {
+        Ok(wiring::engine(&self.shelf, method, options, progress)?.index_bytes)
+    }
+
+    /// Indexes a set of objects for a method, after [`prepare`](Self::prepare) if that is due. Each
+    /// object's [`ObjectId`](crate::ObjectId) is its position.
+    pub fn index_objects(
+        &self,
+        method: Method,
+        places: impl IntoIterator<Item = impl Into<Place>>,
+    ) -> Result<Objects> {
+        let places = Vec::from_iter(places.into_iter().map(Into::into));
+        wiring::engine(&self.shelf, method, &BuildOptions::new(), &())?.index(method, &places)
+    }
+
+    /// Saves the graph and every index at hand. An older file stays whole until the new one is.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.shelf.save(IndexWriter::create(path)?)
+    }
+}

@@ -1,0 +1,127 @@
+//! Every method through the front door.
+
+use roadknn::{
+    Direction, Error, ErrorKind, Method, Neighbour, Network, ObjectId, Objects, Query, Searcher,
+};
+use roadknn_graph_core::testing::{Sketch, Workload};
+
+fn town(seed: u64) -> Network {
+    Sketch::town(12, seed).build().unwrap().into()
+}
+
+fn some_objects(network: &Network, method: Method) -> Objects {
+    network.index_objects(method, network.graph().vertices().step_by(9)).unwrap()
+}
+
+fn answers(network: &Network, objects: &Objects, searcher: &mut Searcher) -> Vec<Vec<Neighbour>> {
+    let nearest = |vertex| searcher.nearest(objects, vertex, &Query::nearest(4)).unwrap().to_vec();
+    network.graph().vertices().map(nearest).collect()
+}
+
+#[test]
+fn one_searcher_serves_all_methods_and_networks() {
+    let (networks, mut searcher) = ([town(1), town(2)], Searcher::new());
+    for &method in Method::all() {
+        assert_eq!(method.to_string().parse::<Method>().unwrap(), method);
+        for network in &networks {
+            let expected =
+                answers(network, &some_objects(network, Method::Ine), &mut Searcher::new());
+            assert_eq!(answers(network, &some_objects(network, method), &mut searcher), expected);
+        }
+    }
+}
+
+#[test]
+fn saving_over_an_open_file_keeps_every_index() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, original) = (folder.path().join("town"), town(1));
+    let expected = answers(&original, &some_objects(&original, Method::Ine), &mut Searcher::new());
+    original.save(&path).unwrap();
+    assert_eq!(Network::open(&path).unwrap().fastest_ready(), Method::Ine);
+    for &method in Method::all() {
+        let network = Network::open(&path).unwrap();
+        network.prepare(method).unwrap();
+        network.save(&path).unwrap();
+    }
+    Network::open(&path).unwrap().save(&path).unwrap();
+
+    let network = Network::open(&path).unwrap();
+    assert_eq!(network.fastest_ready(), Method::IerPhl);
+    for &method in Method::all() {
+        assert!(network.is_ready(method), "{method}");
+        assert_eq!(
+            answers(&network, &some_objects(&network, method), &mut Searcher::new()),
+            expected
+        );
+    }
+}
+
+#[test]
+fn a_refusal_names_the_methods_that_take_the_network() {
+    let mut sketch = Sketch::from_edges(3, [(0, 1, 10)]);
+    sketch.arcs.push((1, 2, 20));
+    let network = Network::from(sketch.build().unwrap());
+    let error = network.prepare(Method::IerPhl).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Unsupported);
+    assert!(error.to_string().contains("1 -> 2 has no equal way back"), "{error}");
+    assert!(error.to_string().contains("take it: ine, ier-dijkstra"), "{error}");
+
+    // What the facade says of a method agrees with what its crate does.
+    let mut unplaced = Sketch::from_edges(3, [(0, 1, 10)]);
+    unplaced.coordinates.clear();
+    for network in [network, unplaced.build().unwrap().into()] {
+        for &method in Method::all() {
+            let objects = network.index_objects(method, [network.vertex(0).unwrap()]);
+            assert_eq!(objects.is_ok(), method.takes(network.graph()), "{method}");
+        }
+    }
+}
+
+#[test]
+fn objects_come_and_go() {
+    let network = town(1);
+    let (here, id, mut searcher) =
+        (network.vertex(40).unwrap(), ObjectId::new(900), Searcher::new());
+    for &method in Method::all() {
+        let mut objects = network.index_objects(method, [network.vertex(0).unwrap()]).unwrap();
+        objects.insert(id, here).unwrap();
+        let query = Query::nearest(1).direction(Direction::Inbound);
+        assert_eq!(searcher.nearest(&objects, here, &query).unwrap(), [Neighbour::new(id, 0)]);
+        assert_eq!((objects.remove(id), objects.len()), (Some(here.into()), 1));
+        assert_eq!(searcher.nearest(&objects, here, &query).unwrap()[0].object, ObjectId::new(0));
+    }
+}
+
+#[test]
+fn warm_queries_allocate_nothing() {
+    let network = town(1);
+    let sources = Workload::new(network.graph(), 1).vertices(50);
+    for (&method, k) in Method::all().iter().flat_map(|method| [(method, 10), (method, 150)]) {
+        let objects = network.index_objects(method, network.graph().vertices().step_by(2)).unwrap();
+        let mut searcher = Searcher::new();
+        let mut run = || {
+            for source in &sources {
+                assert_eq!(
+                    searcher.nearest(&objects, source, &Query::nearest(k)).unwrap().len(),
+                    k
+                );
+            }
+        };
+        run();
+        assert_eq!(allocation_counter::measure(run).count_total, 0, "{method}, k = {k}");
+    }
+}
+
+#[test]
+fn a_batch_keeps_the_input_order_and_reads_only_a_little_ahead() {
+    let network = town(1);
+    let objects = some_objects(&network, Method::IerPhl);
+    let expected = answers(&network, &objects, &mut Searcher::new());
+    let (endless, mut seen) = (network.graph().vertices().cycle(), 0);
+    let outcome = objects.nearest_batch(endless, &Query::nearest(4), |vertex, rows| {
+        assert_eq!((vertex.index(), rows), (seen % expected.len(), &expected[vertex.index()][..]));
+        seen += 1;
+        if seen < 40_000 { Ok(()) } else { Err(Error::new(ErrorKind::Io, "enough")) }
+    });
+    assert_eq!((outcome.unwrap_err().kind(), seen), (ErrorKind::Io, 40_000));
+}

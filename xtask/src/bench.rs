@@ -1,0 +1,201 @@
+//! `cargo xtask bench`.
+
+use std::hint::black_box;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use clap::value_parser;
+use roadknn::{Method, Network, Objects, Query, Searcher, Vertex};
+use roadknn_graph_core::testing::{Sketch, Workload};
+
+use crate::data::{self, Selection};
+
+const OBJECT_SETS: usize = 50;
+const REPEATED_QUERIES: usize = 200;
+const DIFFERENT_QUERIES: usize = 100_000;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    selection: Selection,
+    /// Objects to find
+    #[arg(short, default_value_t = 10)]
+    k: usize,
+    /// Objects as a share of the largest component's vertices
+    #[arg(long, default_value_t = 0.001)]
+    density: f64,
+    /// Times that each method takes its turn; the median is reported
+    #[arg(long, default_value_t = 5, value_parser = value_parser!(u32).range(1..))]
+    rounds: u32,
+    /// A pass stops after the object set during which it has taken this long, and is marked
+    #[arg(long, default_value_t = 10)]
+    seconds: u64,
+    /// A program to take turns with: run as `PROGRAM NETWORK METHOD`, it prints its mean microseconds
+    /// a query by the same protocol, or fails if it has no such method
+    #[arg(long, value_name = "PROGRAM")]
+    peer: Option<PathBuf>,
+    /// Seeds the objects and the queries
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+struct Entrant {
+    method: Method,
+    build: Duration,
+    bytes: usize,
+    sets: Vec<Objects>,
+    searcher: Searcher,
+    repeated: Timings,
+    different: Timings,
+    peer: Timings,
+}
+
+/// Mean microseconds a query, of each round.
+#[derive(Default)]
+struct Timings {
+    means: Vec<f64>,
+    stopped_early: bool,
+}
+
+impl Timings {
+    fn median(&self) -> Option<f64> {
+        let mut means = self.means.clone();
+        means.sort_by(f64::total_cmp);
+        Some((means.get(means.len() / 2)? + means[(means.len() - 1) / 2]) / 2.0)
+    }
+
+    fn cell(&self) -> String {
+        let mark = if self.stopped_early { "*" } else { "" };
+        self.median().map_or("-".into(), |median| format!("{median:.2}{mark}"))
+    }
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    ensure!(args.density > 0.0 && args.density <= 1.0, "--density must be above 0 and at most 1");
+    let sources = args.selection.sources()?;
+    if sources.is_empty() {
+        println!("There is no --data, so the network is a generated town.");
+        bench("town", &Sketch::town(80, args.seed).build()?.into(), args)?;
+    }
+    sources.iter().try_for_each(|source| bench(&source.name, &Network::open(&source.path)?, args))
+}
+
+fn bench(name: &str, network: &Network, args: &Args) -> Result<()> {
+    ensure!(network.graph().vertex_count() > 0, "{name}: the network has no vertices");
+    let mut workload = Workload::new(network.graph(), args.seed);
+    let sets = Vec::from_iter((0..OBJECT_SETS).map(|_| workload.objects(args.density)));
+    let repeated = workload.vertices(REPEATED_QUERIES);
+    let different = workload.vertices(DIFFERENT_QUERIES);
+
+    let mut entrants = Vec::new();
+    for &method in args.selection.methods() {
+        let start = Instant::now();
+        let Some(bytes) = data::prepare_or_skip(network, name, method)? else { continue };
+        entrants.push(Entrant {
+            method,
+            build: start.elapsed(),
+            bytes,
+            sets: sets
+                .iter()
+                .map(|set| network.index_objects(method, set))
+                .collect::<Result<_, _>>()?,
+            searcher: Searcher::new(),
+            repeated: Timings::default(),
+            different: Timings::default(),
+            peer: Timings::default(),
+        });
+    }
+    // Taking turns spreads the machine's changes of speed over all methods alike.
+    for _ in 0..args.rounds {
+        for Entrant { method, sets, searcher, repeated: warm, different: cold, peer, .. } in
+            &mut entrants
+        {
+            if let Some(program) = &args.peer {
+                peer.means.extend(run_peer(program, name, *method)?);
+            }
+            pass(searcher, sets.iter().zip(std::iter::repeat(&repeated[..])), args, warm)?;
+            let shares = different.chunks(different.len().div_ceil(OBJECT_SETS));
+            pass(searcher, sets.iter().zip(shares), args, cold)?;
+        }
+    }
+    print_table(name, (repeated.len(), different.len()), &entrants, args);
+    Ok(())
+}
+
+fn pass<'a>(
+    searcher: &mut Searcher,
+    work: impl Iterator<Item = (&'a Objects, &'a [Vertex])>,
+    args: &Args,
+    timings: &mut Timings,
+) -> Result<()> {
+    let (query, mut spent, mut queries) = (Query::nearest(args.k), Duration::ZERO, 0);
+    for (objects, sources) in work {
+        if queries > 0 && spent.as_secs() >= args.seconds {
+            timings.stopped_early = true;
+            break;
+        }
+        let start = Instant::now();
+        for source in sources {
+            black_box(searcher.nearest(objects, source, &query)?);
+        }
+        spent += start.elapsed();
+        queries += sources.len();
+    }
+    timings.means.push(spent.as_secs_f64() * 1e6 / queries as f64);
+    Ok(())
+}
+
+fn run_peer(program: &Path, network: &str, method: Method) -> Result<Option<f64>> {
+    let context = || format!("{} {network} {method}", program.display());
+    let output =
+        Command::new(program).args([network, method.name()]).output().with_context(context)?;
+    let mean = || String::from_utf8_lossy(&output.stdout).trim().parse().with_context(context);
+    output.status.success().then(mean).transpose()
+}
+
+fn print_table(
+    name: &str,
+    (repeated, different): (usize, usize),
+    entrants: &[Entrant],
+    args: &Args,
+) {
+    let Args { k, density, rounds, seconds, .. } = args;
+    println!(
+        "\n{name}: k = {k}, density {density}, one thread, µs a query, median of {rounds} rounds"
+    );
+    let line = |cells: [String; 7]| {
+        let shown = if args.peer.is_some() { &cells[1..] } else { &cells[1..5] };
+        println!(
+            "{:<13}{}",
+            cells[0],
+            String::from_iter(shown.iter().map(|cell| format!("{cell:>13}")))
+        );
+    };
+    let (repeated, different) =
+        (format!("{OBJECT_SETS} x {repeated}"), format!("{different} cold"));
+    line(
+        ["method", "build s", "index MB", &repeated, &different, "peer", "peer / ours"]
+            .map(String::from),
+    );
+    for entrant in entrants {
+        let ratio =
+            entrant.peer.median().zip(entrant.repeated.median()).map(|(peer, ours)| peer / ours);
+        line([
+            entrant.method.to_string(),
+            format!("{:.2}", entrant.build.as_secs_f64()),
+            format!("{:.1}", entrant.bytes as f64 / 1e6),
+            entrant.repeated.cell(),
+            entrant.different.cell(),
+            entrant.peer.cell(),
+            ratio.map_or("-".into(), |ratio| format!("{ratio:.2}")),
+        ]);
+    }
+    if entrants
+        .iter()
+        .any(|entrant| entrant.repeated.stopped_early || entrant.different.stopped_early)
+    {
+        println!("* stopped after {seconds} s, before the last query");
+    }
+}
