@@ -12,7 +12,7 @@ use crate::label::{self, STOPS};
 use crate::pruned::{Branch, Labeller, TreeGrower};
 
 /// The size of a sample. Twice as much makes labels about 2% smaller.
-const SAMPLED_PER_VERTEX: usize = 8;
+const SAMPLED_PER_VERTEX: usize = 6;
 /// Keeps the number of every stop below 32-bit infinity.
 const MAX_CORE: usize = (1 << 30) / STOPS;
 

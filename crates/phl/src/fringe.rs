@@ -5,7 +5,7 @@
 //! at most two core vertices, its *portals*. A shortest path either passes through portals of both
 //! ends or joins their climbs below the core, and then both ends are in one *cell*.
 
-use roadknn_graph_core::{Cost, Direction, Graph};
+use roadknn_graph_core::{Cost, Direction, Graph, Packing, Vertex};
 
 /// Each round removes an independent set, so this also bounds the length of a climb.
 pub(crate) const MAX_ROUNDS: usize = 32;
@@ -29,7 +29,8 @@ pub(crate) struct Reduction {
 /// The graph that is left, with its vertices numbered anew.
 pub(crate) struct Core {
     offsets: Vec<u32>,
-    arcs: Vec<(u32, Cost)>,
+    arcs: Vec<u64>,
+    pub(crate) packing: Packing,
     pub(crate) cost_bound: Cost,
 }
 
@@ -38,10 +39,16 @@ impl Core {
         self.offsets.len() - 1
     }
 
+    /// The arcs of a vertex, packed to halve the cache misses of the searches.
     #[inline]
-    pub(crate) fn arcs(&self, vertex: u32) -> &[(u32, Cost)] {
-        &self.arcs
-            [self.offsets[vertex as usize] as usize..self.offsets[vertex as usize + 1] as usize]
+    pub(crate) fn keys(&self, vertex: u32) -> &[u64] {
+        &self.arcs[self.offsets[vertex as usize] as usize..self.offsets[vertex as usize + 1] as usize]
+    }
+
+    #[inline]
+    pub(crate) fn arcs(&self, vertex: u32) -> impl Iterator<Item = (u32, Cost)> {
+        let packing = self.packing;
+        self.keys(vertex).iter().map(move |&key| (packing.vertex(key).index() as u32, packing.cost(key)))
     }
 }
 
@@ -116,9 +123,11 @@ pub(crate) fn reduce(graph: &Graph, max_degree: usize) -> Reduction {
     arcs.sort_unstable();
     let starts =
         (0..=left.len() as u32).map(|vertex| arcs.partition_point(|arc| arc.0 < vertex) as u32);
+    let packing = graph.packing();
     let core = Core {
+ packing,
         offsets: starts.collect(),
-        arcs: arcs.iter().map(|&(_, head, weight)| (head, weight)).collect(),
+        arcs: arcs.iter().map(|&(_, head, weight)| packing.key(weight, Vertex::from_index(head as usize))).collect(),
         cost_bound: graph.cost_bound(),
     };
     Reduction { ups, portals, cells, core }

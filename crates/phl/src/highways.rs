@@ -98,7 +98,7 @@ impl Forest {
         for vertex in chosen.into_iter().map(|at| self.nodes[at as usize].vertex) {
             let offset = match highway.last() {
                 Some(&(last, offset)) => {
-                    offset + core.arcs(last).iter().find(|arc| arc.0 == vertex)?.1
+                    offset + core.arcs(last).find(|arc| arc.0 == vertex)?.1
                 }
                 None => 0,
             };

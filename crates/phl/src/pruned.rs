@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use roadknn_graph_core::{Cost, MinQueue, Packing, PlainQueue, Tentative, Vertex, Word, prefetch};
+use roadknn_graph_core::{Cost, MinQueue, PlainQueue, Tentative, Vertex, Word, prefetch};
 
 use crate::fringe::{Core, NONE};
 use crate::label::{Entry, Offsets, STOPS};
@@ -78,7 +78,7 @@ impl<'a, W: Word> Labeller<'a, W> {
                 continue;
             }
             label.push(own);
-            for &(head, weight) in self.core.arcs(vertex) {
+            for (head, weight) in self.core.arcs(vertex) {
                 let (known, offer) =
                     (&mut self.offers[head as usize], entry(origin, cost + weight));
                 let rival = through(*known, origin);
@@ -86,7 +86,7 @@ impl<'a, W: Word> Labeller<'a, W> {
                     if rival == W::INFINITY || offer.distance < known.distance {
                         *known = offer;
                     }
-                    prefetch_end(&self.labels[head as usize]);
+                    prefetch_vertex(self.core, &self.labels, head);
                     self.queue.push(key(cost + weight, head, origin));
                 }
             }
@@ -98,8 +98,11 @@ impl<'a, W: Word> Labeller<'a, W> {
     }
 }
 
+/// Asks for what a queued vertex will need: its arcs and the late end of its label.
 #[inline]
-fn prefetch_end<W>(label: &[Entry<W>]) {
+fn prefetch_vertex<W>(core: &Core, labels: &[Vec<Entry<W>>], vertex: u32) {
+    let label = &labels[vertex as usize];
+    prefetch(core.keys(vertex), 0);
     for back in [1, 9, 17, 25] {
         prefetch(label, label.len().saturating_sub(back));
     }
@@ -134,7 +137,7 @@ impl<W: Word> TreeGrower<W> {
     /// The tree of the shortest paths from `root` that touch no highway yet. It always holds the root.
     pub(crate) fn grow(&mut self, labeller: &Labeller<'_, W>, root: u32) -> Vec<Branch> {
         let Labeller { core, labels, offsets, .. } = labeller;
-        let (packing, mut tree) = (Packing::for_vertices(core.len()), Vec::new());
+        let (packing, mut tree) = (core.packing, Vec::new());
         let vertex_of = |number: u32| Vertex::from_index(number as usize);
         let own = labels[root as usize].iter().map(|entry| (entry.stop as usize, entry.distance));
         own.clone().for_each(|(stop, distance)| self.root.add(offsets, stop, distance));
@@ -150,10 +153,10 @@ impl<W: Word> TreeGrower<W> {
             {
                 continue;
             }
-            for &(head, weight) in core.arcs(at as u32) {
+            for (head, weight) in core.arcs(at as u32) {
                 if self.costs.improve(vertex_of(head), cost + weight) {
                     self.parents[head as usize] = tree.len() as u32;
-                    prefetch_end(&labels[head as usize]);
+                    prefetch_vertex(core, labels, head);
                     self.queue.push(packing.key(cost + weight, vertex_of(head)));
                 }
             }
