@@ -7,6 +7,7 @@
 //! | --- | --- |
 //! | [`KnnSearch`] | the k nearest objects of a place |
 //! | [`DistanceOracle`] | pin a source once, then ask for many targets |
+//! | [`IntervalIndex`] | bounds on a distance that can be refined |
 //! | [`SiteIndex`], [`SpatialIndex`] | a method's index of the vertices that hold objects |
 //! | [`NetworkIndex`] | an immutable index that is saved to and mapped from an [`IndexFile`] |
 //! | [`MinQueue`] | the priority queue of a search |
@@ -33,6 +34,7 @@ mod file;
 mod geometry;
 mod graph;
 mod ids;
+mod interval;
 mod knn;
 mod oracle;
 mod progress;
@@ -50,6 +52,7 @@ pub use file::{IndexFile, IndexWriter, NetworkIndex, PartReader, PartWriter, che
 pub use geometry::{Coordinate, Geometry};
 pub use graph::{Adjacency, Direction, Graph, GraphBuilder};
 pub use ids::{Vertex, VertexId, VertexIds};
+pub use interval::{Interval, IntervalIndex};
 pub use knn::{
     Collector, KnnSearch, Neighbour, Neighbours, ObjectId, ObjectSet, Place, Query, SiteIndex,
     SpatialIndex,

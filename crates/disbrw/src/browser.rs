@@ -1,0 +1,183 @@
+//! What both searches do with a site once they have met it.
+//!
+//! Sites leave the queue for the collector in order of distance. When only the ranking is wanted,
+//! a site is offered at its upper bound, once its interval is apart from every other. Those bounds
+//! order as the distances do, and sites that tie are refined to the end, so the collector breaks
+//! ties just as it does for exact costs.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use roadknn_graph_core::{
+    Collector, Cost, Counter, Geometry, Interval, IntervalIndex, Neighbours, Result, Vertex, Work,
+};
+
+#[derive(Debug)]
+struct Candidate<T> {
+    cursor: T,
+    site: Vertex,
+    shortlisted: bool,
+}
+
+/// A lower bound above the number of a candidate, so that keys compare without a branch.
+type Key = u128;
+
+fn key(cost: Cost, candidate: u32) -> Key {
+    Key::from(cost) << 64 | Key::from(candidate)
+}
+
+fn cost(key: Key) -> Cost {
+    (key >> 64) as Cost
+}
+
+#[derive(Debug)]
+pub(crate) struct Browser<I: IntervalIndex, C> {
+    pub(crate) index: I,
+    pub(crate) geometry: Geometry,
+    pub(crate) counter: C,
+    /// Present between queries. A query for the ranking alone borrows it for its rows, whose costs
+    /// are only bounds.
+    pub(crate) ranking_rows: Neighbours,
+    pub(crate) ranking_only: bool,
+    candidates: Vec<Candidate<I::Cursor>>,
+    /// The paper's Q: the undecided candidates by lower bound.
+    queue: BinaryHeap<Reverse<Key>>,
+    /// The paper's L: the k candidates of lowest upper bound. Only the top key is kept current;
+    /// the others may be too high.
+    shortlist: BinaryHeap<Key>,
+    k: usize,
+    /// The paper's D_k: nothing farther is in the answer.
+    limit: Cost,
+    /// The lowest cost above all that were offered.
+    clear_from: Cost,
+}
+
+impl<I: IntervalIndex, C: Counter> Browser<I, C> {
+    pub(crate) fn new(index: &I, counter: C) -> Result<Self> {
+        const METHOD: &str = "Distance Browsing";
+        index.network().require_symmetric(METHOD)?;
+        Ok(Self {
+            geometry: index.network().require_geometry(METHOD)?.clone(),
+            index: index.clone(),
+            counter,
+            ranking_rows: Neighbours::default(),
+            ranking_only: false,
+            candidates: Vec::new(),
+            queue: BinaryHeap::new(),
+            shortlist: BinaryHeap::new(),
+            k: 0,
+            limit: 0,
+            clear_from: 0,
+        })
+    }
+
+    pub(crate) fn begin(&mut self, found: &Collector<'_>) {
+        self.candidates.clear();
+        self.queue.clear();
+        self.shortlist.clear();
+        (self.k, self.limit, self.clear_from) = (found.k(), found.radius(), 0);
+    }
+
+    pub(crate) fn end(&mut self, found: &Collector<'_>) {
+        if C::ON {
+            let candidates = self.candidates.len() as u64;
+            self.counter.count(Work::Candidates, candidates);
+            self.counter.count(Work::FalseHits, candidates - found.sites_kept() as u64);
+        }
+    }
+
+    /// The highest distance that can still be in the answer.
+    #[inline]
+    pub(crate) fn limit(&self) -> Cost {
+        self.limit
+    }
+
+    /// Notes that k objects lie within `cost`.
+    #[inline]
+    pub(crate) fn restrict(&mut self, cost: Cost) {
+        self.limit = self.limit.min(cost);
+    }
+
+    /// Makes `site` a candidate, unless its first interval rules it out.
+    #[inline]
+    pub(crate) fn admit(&mut self, source: Vertex, site: Vertex) {
+        let Some(cursor) = self.index.start(source, site) else { return };
+        let (id, interval) = (self.candidates.len() as u32, self.index.interval(&cursor));
+        self.candidates.push(Candidate { cursor, site, shortlisted: false });
+        if interval.lower <= self.limit {
+            self.queue.push(Reverse(key(interval.lower, id)));
+            self.update_shortlist(id, interval.upper);
+        }
+    }
+
+    /// Refines and offers candidates until one that was not admitted could be the nearest. All of
+    /// those are at least `horizon` away. Returns whether they can still matter.
+    pub(crate) fn browse(&mut self, horizon: Cost, found: &mut Collector<'_>) -> bool {
+        while let Some(&Reverse(front)) = self.queue.peek()
+            && cost(front) < horizon
+            && cost(front) <= self.limit
+        {
+            self.queue.pop();
+            let rival = self.queue.peek().map_or(horizon, |next| cost(next.0).min(horizon));
+            let id = front as u32;
+            let (interval, is_next) = self.refine(id, rival);
+            self.update_shortlist(id, interval.upper);
+            if is_next {
+                found.offer(self.candidates[id as usize].site, interval.upper);
+                self.clear_from = interval.upper + 1;
+                self.restrict(found.radius());
+            } else if interval.lower <= self.limit {
+                self.queue.push(Reverse(key(interval.lower, id)));
+            }
+        }
+        horizon <= self.limit
+    }
+
+    /// Refines the candidate of lowest bound while it stays so, and says whether it is next in the
+    /// answer. No other site is nearer than `rival`.
+    #[inline]
+    fn refine(&mut self, id: u32, rival: Cost) -> (Interval, bool) {
+        let cursor = &mut self.candidates[id as usize].cursor;
+        loop {
+            let interval = self.index.interval(cursor);
+            if interval.lower > rival.min(self.limit) {
+                return (interval, false);
+            }
+            let apart = self.clear_from <= interval.lower
+                && interval.upper < rival
+                && interval.upper <= self.limit;
+            if interval.is_exact() || (apart && self.ranking_only) {
+                return (interval, true);
+            }
+            self.index.refine(cursor, &mut self.counter);
+        }
+    }
+
+    /// The paper's UpdateL, for a candidate whose upper bound is new or may have fallen.
+    #[inline]
+    fn update_shortlist(&mut self, id: u32, upper: Cost) {
+        if !self.candidates[id as usize].shortlisted {
+            if upper > self.limit {
+                return;
+            }
+            if self.shortlist.len() == self.k
+                && let Some(worst) = self.shortlist.pop()
+            {
+                self.candidates[worst as u32 as usize].shortlisted = false;
+            }
+            self.shortlist.push(key(upper, id));
+            self.candidates[id as usize].shortlisted = true;
+        }
+        while self.shortlist.len() == self.k
+            && let Some(mut worst) = self.shortlist.peek_mut()
+        {
+            let id = *worst as u32;
+            let upper = self.index.interval(&self.candidates[id as usize].cursor).upper;
+            if upper == cost(*worst) {
+                self.limit = self.limit.min(upper);
+                break;
+            }
+            *worst = key(upper, id);
+        }
+    }
+}

@@ -1,0 +1,273 @@
+//! From sources to Morton lists, several sources at a time.
+//!
+//! A *key* holds, from the top: the cost of a path, its number of zero-weight edges, and its colour.
+//! The lowest key of a vertex therefore names a first arc as well as a distance. Counting zero
+//! weights makes every edge cost something, so each first arc leads strictly closer to the target
+//! and the lists of two vertices never send a path back and forth.
+
+use std::array::from_fn;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::{Add, BitAnd, Range, Shr};
+
+use rayon::prelude::*;
+use roadknn_graph_core::{Cost, Direction, Geometry, Graph, Vertex};
+
+use crate::contraction::Hierarchy;
+use crate::lists::{Block, Page, paginate};
+use crate::quadtree::Quadtree;
+use crate::ratio::{Ratio, separation};
+
+/// The sources that share a sweep. Loops over them compile to vector instructions.
+const LANES: usize = 8;
+/// A bit for each lane.
+type LaneSet = u8;
+
+/// An integer wide enough for the sum of two keys. It is signed, as vector comparisons are.
+pub(crate) trait Key:
+    Copy + Default + Ord + Send + Sync + Add<Output = Self> + BitAnd<Output = Self> + Shr<u32, Output = Self>
+{
+    fn narrow(wide: u128) -> Self;
+    fn to_u32(self) -> u32;
+    fn to_f32(self) -> f32;
+}
+
+macro_rules! key {
+    ($($key:ty),*) => {$(
+        impl Key for $key {
+            #[inline]
+            fn narrow(wide: u128) -> Self {
+                wide as Self
+            }
+
+            #[inline]
+            fn to_u32(self) -> u32 {
+                self as u32
+            }
+
+            #[inline]
+            fn to_f32(self) -> f32 {
+                self as f32
+            }
+        }
+    )*};
+}
+
+key!(i32, i64, i128);
+
+/// What the colourings of all components share.
+pub(crate) struct Colouring<'a> {
+    graph: &'a Graph,
+    tree: &'a Quadtree,
+    /// The index of each vertex's first arc.
+    first_arcs: Vec<u32>,
+    /// Colour 0 is the source's own, and its arcs count from 1.
+    colour_bits: u32,
+    cost_shift: u32,
+}
+
+impl<'a> Colouring<'a> {
+    pub(crate) fn new(graph: &'a Graph, tree: &'a Quadtree) -> Self {
+        let (mut first_arcs, mut arcs, mut degree, mut zeros) = (Vec::new(), 0, 0, 0);
+        for vertex in graph.vertices() {
+            let around = graph.adjacency(Direction::Outbound).arcs(vertex);
+            first_arcs.push(arcs as u32);
+            arcs += around.len();
+            degree = around.len().max(degree);
+            zeros += around.filter(|&(head, weight)| weight == 0 && head < vertex).count();
+        }
+        let bits = |most: usize| usize::BITS - most.leading_zeros();
+        let colour_bits = bits(degree);
+        Self { graph, tree, first_arcs, colour_bits, cost_shift: colour_bits + bits(zeros) }
+    }
+
+    /// The lists of a component's vertices. `finished` hears of each batch of sources.
+    pub(crate) fn lists(&self, component: usize, finished: &(dyn Fn(usize) + Sync)) -> Vec<Vec<Page>> {
+        let vertices = self.graph.component_range(component);
+        match 2 * self.infinity() {
+            sum if sum <= i32::MAX as u128 => Component::<i32>::new(self, vertices).lists(finished),
+            sum if sum <= i64::MAX as u128 => Component::<i64>::new(self, vertices).lists(finished),
+            _ => Component::<i128>::new(self, vertices).lists(finished),
+        }
+    }
+
+    fn infinity(&self) -> u128 {
+        u128::from(self.graph.cost_bound() + 1) << self.cost_shift
+    }
+
+    fn weight(&self, cost: Cost) -> u128 {
+        u128::from(cost) << self.cost_shift | u128::from(cost == 0) << self.colour_bits
+    }
+}
+
+/// One component. Inside it, a vertex goes by its rank less the component's first.
+struct Component<'a, K> {
+    shared: &'a Colouring<'a>,
+    /// Its vertex numbers, which are also its ranks.
+    range: Range<usize>,
+    hierarchy: Hierarchy<K>,
+}
+
+#[derive(Default)]
+struct Scratch<K> {
+    /// By rank, the key from each source.
+    rows: Vec<[K; LANES]>,
+    queue: BinaryHeap<Reverse<(K, u32)>>,
+    /// By node, the sources that see more than one colour in it.
+    mixed: Vec<LaneSet>,
+    blocks: [Vec<(u32, Block)>; LANES],
+}
+
+impl<'a, K: Key> Component<'a, K> {
+    fn new(shared: &'a Colouring<'a>, range: Range<usize>) -> Self {
+        let hierarchy = Hierarchy { upward: Vec::new(), downward: Vec::new() };
+        let mut component = Self { shared, range: range.clone(), hierarchy };
+        let mut edges = vec![Vec::new(); range.len()];
+        for vertex in range {
+            edges[component.local(vertex)] = component.arcs(vertex).collect();
+        }
+        component.hierarchy = Hierarchy::new(edges, K::narrow(shared.infinity()));
+        component
+    }
+
+    fn local(&self, vertex: usize) -> usize {
+        self.shared.tree.ranks[vertex] as usize - self.range.start
+    }
+
+    fn arcs(&self, vertex: usize) -> impl Iterator<Item = (u32, K)> {
+        let arcs = self.shared.graph.adjacency(Direction::Outbound).arcs(Vertex::from_index(vertex));
+        arcs.map(|(head, cost)| (self.local(head.index()) as u32, K::narrow(self.shared.weight(cost))))
+    }
+
+    fn lists(&self, finished: &(dyn Fn(usize) + Sync)) -> Vec<Vec<Page>> {
+        let batch = |scratch: &mut Scratch<K>, first: usize| {
+            let count = LANES.min(self.range.end - first);
+            // Spare lanes repeat the last source.
+            let sources = from_fn(|lane| first + lane.min(count - 1));
+            self.find_keys(sources, scratch);
+            self.find_mixed_nodes(scratch);
+            self.cut_blocks(sources, scratch);
+            finished(count);
+            Vec::from_iter(scratch.blocks[..count].iter().map(|blocks| paginate(blocks)))
+        };
+        let firsts = self.range.clone().into_par_iter().step_by(LANES);
+        firsts.map_init(Scratch::default, batch).flatten_iter().collect()
+    }
+
+    fn find_keys(&self, sources: [usize; LANES], scratch: &mut Scratch<K>) {
+        let Scratch { rows, queue, .. } = scratch;
+        rows.clear();
+        rows.resize(self.range.len(), [K::narrow(self.shared.infinity()); LANES]);
+        for (lane, source) in sources.into_iter().enumerate() {
+            // The search starts from the neighbours, each in its colour.
+            for (colour, (head, weight)) in (1..).zip(self.arcs(source)) {
+                rows[head as usize][lane] = weight + K::narrow(colour);
+                queue.push(Reverse((rows[head as usize][lane], head)));
+            }
+            while let Some(Reverse((key, vertex))) = queue.pop() {
+                if key > rows[vertex as usize][lane] {
+                    continue;
+                }
+                for &(head, weight) in &self.hierarchy.upward[vertex as usize] {
+                    if key + weight < rows[head as usize][lane] {
+                        rows[head as usize][lane] = key + weight;
+                        queue.push(Reverse((key + weight, head)));
+                    }
+                }
+            }
+        }
+        let rows = &mut rows[..];
+        for &(higher, lower, weight) in &self.hierarchy.downward {
+            let (above, row) = (rows[higher as usize], &mut rows[lower as usize]);
+            *row = from_fn(|lane| row[lane].min(above[lane] + weight));
+        }
+        for (lane, source) in sources.into_iter().enumerate() {
+            rows[self.local(source)][lane] = K::default();
+        }
+    }
+
+    #[inline]
+    fn colour(&self, key: K) -> u32 {
+        (key & K::narrow((1 << self.shared.colour_bits) - 1)).to_u32()
+    }
+
+    /// A node is mixed if the colour changes between two consecutive ranks in it.
+    fn find_mixed_nodes(&self, scratch: &mut Scratch<K>) {
+        let Scratch { rows, mixed, .. } = scratch;
+        let (tree, first) = (self.shared.tree, self.range.start);
+        mixed.clear();
+        mixed.resize(rows.len(), 0);
+        for (pair, &joint) in rows.windows(2).zip(&tree.joints[first + 1..]) {
+            let changes: [u32; LANES] =
+                from_fn(|lane| self.colour(pair[0][lane]) ^ self.colour(pair[1][lane]));
+            if changes.iter().fold(0, |any, change| any | change) == 0 {
+                continue;
+            }
+            let lanes = (0..LANES).fold(0, |set, lane| set | LaneSet::from(changes[lane] != 0) << lane);
+            for node in tree.ancestors(joint) {
+                let known = &mut mixed[node as usize - first];
+                if *known & lanes == lanes {
+                    break;
+                }
+                *known |= lanes;
+            }
+        }
+    }
+
+    /// The blocks are the children of mixed nodes that are not mixed themselves, so one ends
+    /// wherever two consecutive ranks first meet in a mixed node.
+    fn cut_blocks(&self, sources: [usize; LANES], scratch: &mut Scratch<K>) {
+        let Scratch { rows, mixed, blocks, .. } = scratch;
+        let Colouring { tree, first_arcs, .. } = self.shared;
+        let (points, joints) = (&tree.points[self.range.clone()], &tree.joints[self.range.clone()]);
+        let origins = sources.map(|source| points[self.local(source)]);
+        let mut ratios = Ratios {
+            origins: [0, 1].map(|axis| origins.map(|origin| origin[axis])),
+            lowest: [f32::INFINITY; LANES],
+            highest: [0.0; LANES],
+        };
+        blocks.iter_mut().for_each(Vec::clear);
+        let (mut starts, mut done) = ([self.range.start as u32; LANES], 0);
+        let cuts = joints.iter().map(|&joint| mixed[joint as usize - self.range.start]);
+        for (end, cut) in cuts.chain([LaneSet::MAX]).enumerate().filter(|&(_, cut)| cut != 0) {
+            ratios.cover(&rows[done..end], &points[done..end], self.shared.cost_shift);
+            done = end;
+            for lane in (0..LANES).filter(|lane| cut >> lane & 1 != 0) {
+                let colour = self.colour(rows[end - 1][lane]);
+                let block = Block {
+                    arc: first_arcs[sources[lane]] + colour.saturating_sub(1),
+                    lower: Ratio::rounded_down(ratios.lowest[lane]),
+                    upper: Ratio::rounded_up(ratios.highest[lane]),
+                };
+                blocks[lane].push((starts[lane], block));
+                starts[lane] = (self.range.start + end) as u32;
+                (ratios.lowest[lane], ratios.highest[lane]) = (f32::INFINITY, 0.0);
+            }
+        }
+    }
+}
+
+/// The extreme ratios in the open block of each source.
+struct Ratios {
+    /// By axis, then by lane.
+    origins: [[f32; LANES]; 2],
+    lowest: [f32; LANES],
+    highest: [f32; LANES],
+}
+
+impl Ratios {
+    // Inlined among the caller's accesses to single lanes, the loop is not vectorised.
+    #[inline(never)]
+    fn cover<K: Key>(&mut self, rows: &[[K; LANES]], points: &[[f32; 2]], cost_shift: u32) {
+        let Self { origins: [xs, ys], mut lowest, mut highest } = *self;
+        for (row, &point) in rows.iter().zip(points) {
+            for lane in 0..LANES {
+                let length = separation(Geometry::squared_distance([xs[lane], ys[lane]], point));
+                let ratio = (row[lane] >> cost_shift).to_f32() / length;
+                lowest[lane] = if lowest[lane] < ratio { lowest[lane] } else { ratio };
+                highest[lane] = if highest[lane] > ratio { highest[lane] } else { ratio };
+            }
+        }
+        (self.lowest, self.highest) = (lowest, highest);
+    }
+}

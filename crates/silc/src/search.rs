@@ -1,0 +1,195 @@
+//! Walks along shortest paths: vertex by vertex, as refinements, or to the end for a distance.
+
+use std::ops::RangeInclusive;
+
+use roadknn_graph_core::{
+    Cost, Counter, Counts, Direction, DistanceOracle, Geometry, Graph, Interval, IntervalIndex,
+    Vertex, Work,
+};
+
+use crate::ratio::separation;
+use crate::{Silc, chains};
+
+impl Silc {
+    /// The vertices of a shortest path, both ends included, each with its cost from `source`.
+    /// There are none if no path joins the two. Each vertex takes one look-up.
+    ///
+    /// May panic on a vertex that is not in the graph.
+    pub fn path(&self, source: Vertex, target: Vertex) -> impl Iterator<Item = (Vertex, Cost)> {
+        let (packing, rank) = (self.graph.packing(), self.rank(target));
+        let first = self.joins(source, target).then_some((source, 0));
+        std::iter::successors(first, move |&(at, cost)| {
+            (at != target).then(|| {
+                let key = self.arcs[self.lists.block(self.lists.page(at, rank), rank).arc as usize];
+                (packing.vertex(key), cost + packing.cost(key))
+            })
+        })
+    }
+
+    #[inline]
+    fn joins(&self, source: Vertex, target: Vertex) -> bool {
+        self.graph.component(source) == self.graph.component(target)
+    }
+
+    /// Chooses the cursor's next vertex, and starts to load the page that it will need there.
+    #[inline]
+    fn plan(&self, cursor: &mut SilcCursor, arc: usize) {
+        let packing = self.graph.packing();
+        let (key, passed) = if !self.jumping {
+            (self.arcs[arc], 0)
+        } else if self.jumps[arc].passes(cursor.target) {
+            self.along_chain(cursor, arc)
+        } else {
+            (self.jumps[arc].landing, self.jumps[arc].passed)
+        };
+        cursor.next = packing.vertex(key);
+        cursor.cost += packing.cost(key);
+        cursor.passed = passed;
+        cursor.page = self.lists.page(cursor.next, cursor.rank);
+    }
+
+    /// The part of a jump that ends at the target, and the number of vertices that it passes.
+    #[cold]
+    fn along_chain(&self, cursor: &SilcCursor, arc: usize) -> (u64, u32) {
+        let mut steps = chains::follow(&self.graph, cursor.next, self.arcs[arc]).zip(0..);
+        let ((target, cost), passed) =
+            steps.find(|step| step.0.0 == cursor.target).expect("the jump passes the target");
+        (self.graph.packing().key(cost, target), passed)
+    }
+
+    /// Moves the cursor to its next vertex, and bounds the rest of the way from there.
+    #[inline]
+    fn advance(&self, cursor: &mut SilcCursor) {
+        if cursor.next == cursor.target {
+            cursor.interval = Interval::new(cursor.cost, cursor.cost);
+            return;
+        }
+        let block = self.lists.block(cursor.page, cursor.rank);
+        let rest = separation(Geometry::squared_distance(self.geometry.point(cursor.next), cursor.point));
+        cursor.interval = Interval::new(
+            cursor.interval.lower.max(cursor.cost + block.lower.times(rest)),
+            cursor.interval.upper.min(cursor.cost + block.upper.times(rest)),
+        );
+        self.plan(cursor, block.arc as usize);
+    }
+}
+
+/// A place on the shortest path to a target: [`Silc`]'s state for refining one distance.
+#[derive(Clone, Copy, Debug)]
+pub struct SilcCursor {
+    interval: Interval,
+    /// The vertex that the next refinement looks from, its cost from the source, the page of its
+    /// list that holds the target, and the vertices jumped on the way to it.
+    next: Vertex,
+    cost: Cost,
+    page: usize,
+    passed: u32,
+    /// The target, with its rank and point.
+    target: Vertex,
+    rank: u32,
+    point: [f32; 2],
+}
+
+impl IntervalIndex for Silc {
+    type Cursor = SilcCursor;
+
+    fn network(&self) -> &Graph {
+        &self.graph
+    }
+
+    #[inline]
+    fn start(&self, source: Vertex, target: Vertex) -> Option<SilcCursor> {
+        let rank = self.rank(target);
+        self.joins(source, target).then(|| {
+            let mut cursor = SilcCursor {
+                interval: Interval::new(0, self.graph.cost_bound()),
+                next: source,
+                cost: 0,
+                page: self.lists.page(source, rank),
+                passed: 0,
+                target,
+                rank,
+                point: self.geometry.point(target),
+            };
+            self.advance(&mut cursor);
+            cursor
+        })
+    }
+
+    #[inline]
+    fn interval(&self, cursor: &SilcCursor) -> Interval {
+        cursor.interval
+    }
+
+    #[inline]
+    fn refine(&self, cursor: &mut SilcCursor, counter: &mut impl Counter) {
+        counter.count(Work::Refinements, 1);
+        counter.count(Work::Bypassed, std::mem::take(&mut cursor.passed).into());
+        self.advance(cursor);
+    }
+
+    #[inline]
+    fn rank(&self, vertex: Vertex) -> u32 {
+        self.ranks[vertex.index()]
+    }
+
+    fn region_interval(
+        &self,
+        source: Vertex,
+        ranks: RangeInclusive<u32>,
+        squared_distances: RangeInclusive<f32>,
+    ) -> Interval {
+        let ratios = self.lists.blocks(source, ranks).map(|block| (block.lower, block.upper));
+        let (lower, upper) = (ratios.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))))
+            .expect("a list covers its component");
+        let (near, far) = squared_distances.into_inner();
+        Interval::new(lower.times(separation(near)), upper.times(separation(far)))
+    }
+}
+
+/// Exact distances from a [`Silc`] index, at one look-up for each junction on the path.
+#[derive(Clone, Debug)]
+pub struct SilcOracle<C = ()> {
+    silc: Silc,
+    source: Option<Vertex>,
+    counter: C,
+}
+
+impl SilcOracle {
+    /// An oracle that does not count.
+    pub fn new(silc: &Silc) -> Self {
+        Self::with_parts(silc, ())
+    }
+}
+
+impl<C: Counter> SilcOracle<C> {
+    /// An oracle with a counter of refinements and bypassed vertices.
+    pub fn with_parts(silc: &Silc, counter: C) -> Self {
+        Self { silc: silc.clone(), source: None, counter }
+    }
+}
+
+impl<C: Counter> DistanceOracle for SilcOracle<C> {
+    fn graph(&self) -> &Graph {
+        &self.silc.graph
+    }
+
+    fn pin(&mut self, source: Vertex, _: Direction) {
+        self.source = Some(source);
+    }
+
+    fn distance_within(&mut self, target: Vertex, limit: Cost) -> Option<Cost> {
+        let mut cursor = self.silc.start(self.source?, target)?;
+        while cursor.interval.lower <= limit {
+            if cursor.interval.is_exact() {
+                return Some(cursor.interval.lower);
+            }
+            self.silc.refine(&mut cursor, &mut self.counter);
+        }
+        None
+    }
+
+    fn work(&self) -> Counts {
+        self.counter.counts()
+    }
+}
