@@ -12,6 +12,10 @@ use roadknn_graph_core::{
     Collector, Cost, Counter, Geometry, Interval, IntervalIndex, Neighbours, Result, Vertex, Work,
 };
 
+/// A refinement mostly waits for memory, and those of one candidate depend on each other. Up to this
+/// many others, which would soon need theirs, are refined in step so that the waits overlap.
+const COMPANIONS: usize = 7;
+
 #[derive(Debug)]
 struct Candidate<T> {
     cursor: T,
@@ -19,7 +23,7 @@ struct Candidate<T> {
     shortlisted: bool,
 }
 
-/// A lower bound above the number of a candidate, so that keys compare without a branch.
+/// A bound in the high half and the number of a candidate in the low, so that keys compare without a branch.
 type Key = u128;
 
 fn key(cost: Cost, candidate: u32) -> Key {
@@ -35,15 +39,14 @@ pub(crate) struct Browser<I: IntervalIndex, C> {
     pub(crate) index: I,
     pub(crate) geometry: Geometry,
     pub(crate) counter: C,
-    /// Present between queries. A query for the ranking alone borrows it for its rows, whose costs
-    /// are only bounds.
+    /// Scratch for the rows of a query for the ranking alone, whose costs are only bounds.
     pub(crate) ranking_rows: Neighbours,
     pub(crate) ranking_only: bool,
     candidates: Vec<Candidate<I::Cursor>>,
     /// The paper's Q: the undecided candidates by lower bound.
     queue: BinaryHeap<Reverse<Key>>,
-    /// The paper's L: the k candidates of lowest upper bound. Only the top key is kept current;
-    /// the others may be too high.
+    /// The paper's L: the k candidates of lowest upper bound. A key may be too high, and is
+    /// corrected when it comes to the top.
     shortlist: BinaryHeap<Key>,
     k: usize,
     /// The paper's D_k: nothing farther is in the answer.
@@ -137,8 +140,8 @@ impl<I: IntervalIndex, C: Counter> Browser<I, C> {
     /// answer. No other site is nearer than `rival`.
     #[inline]
     fn refine(&mut self, id: u32, rival: Cost) -> (Interval, bool) {
-        let cursor = &mut self.candidates[id as usize].cursor;
         loop {
+            let cursor = &mut self.candidates[id as usize].cursor;
             let interval = self.index.interval(cursor);
             if interval.lower > rival.min(self.limit) {
                 return (interval, false);
@@ -150,6 +153,20 @@ impl<I: IntervalIndex, C: Counter> Browser<I, C> {
                 return (interval, true);
             }
             self.index.refine(cursor, &mut self.counter);
+            self.refine_companions(if self.ranking_only { interval.upper } else { Cost::MAX });
+        }
+    }
+
+    /// Takes one step with each candidate near the top of the queue that may lie within `reach`.
+    /// Their keys stay as they are, which is too low at worst.
+    #[inline]
+    fn refine_companions(&mut self, reach: Cost) {
+        for &Reverse(queued) in self.queue.iter().take(COMPANIONS) {
+            let cursor = &mut self.candidates[queued as u32 as usize].cursor;
+            let interval = self.index.interval(cursor);
+            if interval.lower <= reach.min(self.limit) && !interval.is_exact() {
+                self.index.refine(cursor, &mut self.counter);
+            }
         }
     }
 

@@ -27,7 +27,13 @@ pub(crate) struct Region {
 
 impl Default for Region {
     fn default() -> Self {
-        Self { sites: 0, low: [f32::MAX; 2], high: [f32::MIN; 2], first_rank: u32::MAX, last_rank: 0 }
+        Self {
+            sites: 0,
+            low: [f32::MAX; 2],
+            high: [f32::MIN; 2],
+            first_rank: u32::MAX,
+            last_rank: 0,
+        }
     }
 }
 
@@ -54,7 +60,8 @@ impl Region {
     /// they hold the rounded distance of every site.
     pub(crate) fn squared_distances(&self, from: [f32; 2]) -> RangeInclusive<f32> {
         let near = [0, 1].map(|axis| from[axis].max(self.low[axis]).min(self.high[axis]));
-        let far = [0, 1].map(|axis| (from[axis] - self.low[axis]).max(self.high[axis] - from[axis]));
+        let far =
+            [0, 1].map(|axis| (from[axis] - self.low[axis]).max(self.high[axis] - from[axis]));
         Geometry::squared_distance(from, near)..=Geometry::squared_distance(far, [0.0; 2])
     }
 }

@@ -32,7 +32,11 @@ impl<I: IntervalIndex> HierarchySearch<I> {
 impl<I: IntervalIndex, C: Counter> HierarchySearch<I, C> {
     /// As [`new`](HierarchySearch::new), with a counter of candidates, false hits and refinements.
     pub fn with_parts(index: &I, counter: C) -> Result<Self> {
-        Ok(Self { browser: Browser::new(index, counter)?, nodes: BinaryHeap::new(), leaf_capacity: 500 })
+        Ok(Self {
+            browser: Browser::new(index, counter)?,
+            nodes: BinaryHeap::new(),
+            leaf_capacity: 500,
+        })
     }
 
     /// Sets how many sites fill a leaf in the object sets that this searcher indexes. The default

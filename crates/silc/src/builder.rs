@@ -13,7 +13,7 @@ use crate::{Silc, chains};
 /// Measured on road networks: one core's time for a pair of vertices, and the size of the index
 /// as a multiple of n√n.
 const SECONDS_PER_PAIR: f64 = 4e-9;
-const BYTES_PER_UNIT: f64 = 10.0;
+const BYTES_PER_UNIT: f64 = 11.0;
 
 /// Builds a [`Silc`] index on all cores, in time quadratic in the size of each component.
 ///

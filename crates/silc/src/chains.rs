@@ -27,7 +27,11 @@ impl Jump {
 
 /// The vertices of the jump along the arc `key` of `tail`, each with its cost from `tail`. The
 /// last is where the jump lands.
-pub(crate) fn follow(graph: &Graph, tail: Vertex, key: u64) -> impl Iterator<Item = (Vertex, Cost)> {
+pub(crate) fn follow(
+    graph: &Graph,
+    tail: Vertex,
+    key: u64,
+) -> impl Iterator<Item = (Vertex, Cost)> {
     let (adjacency, packing) = (graph.adjacency(Direction::Outbound), graph.packing());
     let onward = move |&(previous, at, cost): &(Vertex, Vertex, Cost)| {
         let &[one, other] = adjacency.keys(at) else { return None };
@@ -55,5 +59,7 @@ pub(crate) fn jumps(graph: &Graph) -> Vec<Jump> {
     };
     let adjacency = graph.adjacency(Direction::Outbound);
     let tails = (0..graph.vertex_count()).into_par_iter().map(Vertex::from_index);
-    tails.flat_map_iter(|tail| adjacency.keys(tail).iter().map(move |&key| jump(tail, key))).collect()
+    tails
+        .flat_map_iter(|tail| adjacency.keys(tail).iter().map(move |&key| jump(tail, key)))
+        .collect()
 }

@@ -25,7 +25,14 @@ type LaneSet = u8;
 
 /// An integer wide enough for the sum of two keys. It is signed, as vector comparisons are.
 pub(crate) trait Key:
-    Copy + Default + Ord + Send + Sync + Add<Output = Self> + BitAnd<Output = Self> + Shr<u32, Output = Self>
+    Copy
+    + Default
+    + Ord
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + BitAnd<Output = Self>
+    + Shr<u32, Output = Self>
 {
     fn narrow(wide: u128) -> Self;
     fn to_u32(self) -> u32;
@@ -82,7 +89,11 @@ impl<'a> Colouring<'a> {
     }
 
     /// The lists of a component's vertices. `finished` hears of each batch of sources.
-    pub(crate) fn lists(&self, component: usize, finished: &(dyn Fn(usize) + Sync)) -> Vec<Vec<Page>> {
+    pub(crate) fn lists(
+        &self,
+        component: usize,
+        finished: &(dyn Fn(usize) + Sync),
+    ) -> Vec<Vec<Page>> {
         let vertices = self.graph.component_range(component);
         match 2 * self.infinity() {
             sum if sum <= i32::MAX as u128 => Component::<i32>::new(self, vertices).lists(finished),
@@ -135,8 +146,11 @@ impl<'a, K: Key> Component<'a, K> {
     }
 
     fn arcs(&self, vertex: usize) -> impl Iterator<Item = (u32, K)> {
-        let arcs = self.shared.graph.adjacency(Direction::Outbound).arcs(Vertex::from_index(vertex));
-        arcs.map(|(head, cost)| (self.local(head.index()) as u32, K::narrow(self.shared.weight(cost))))
+        let arcs =
+            self.shared.graph.adjacency(Direction::Outbound).arcs(Vertex::from_index(vertex));
+        arcs.map(|(head, cost)| {
+            (self.local(head.index()) as u32, K::narrow(self.shared.weight(cost)))
+        })
     }
 
     fn lists(&self, finished: &(dyn Fn(usize) + Sync)) -> Vec<Vec<Page>> {
@@ -203,7 +217,8 @@ impl<'a, K: Key> Component<'a, K> {
             if changes.iter().fold(0, |any, change| any | change) == 0 {
                 continue;
             }
-            let lanes = (0..LANES).fold(0, |set, lane| set | LaneSet::from(changes[lane] != 0) << lane);
+            let lanes =
+                (0..LANES).fold(0, |set, lane| set | LaneSet::from(changes[lane] != 0) << lane);
             for node in tree.ancestors(joint) {
                 let known = &mut mixed[node as usize - first];
                 if *known & lanes == lanes {

@@ -121,6 +121,10 @@ impl MortonLists {
     pub(crate) fn load(part: &PartReader<'_>, vertices: usize) -> Result<Self> {
         let offsets = part.array_of::<u64>("offsets", vertices + 1)?;
         let pages = offsets[vertices] as usize;
-        Ok(Self { offsets, guide: part.array_of("guide", pages)?, pages: part.array_of("pages", pages)? })
+        Ok(Self {
+            offsets,
+            guide: part.array_of("guide", pages)?,
+            pages: part.array_of("pages", pages)?,
+        })
     }
 }

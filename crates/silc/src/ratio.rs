@@ -40,7 +40,8 @@ impl Ratio {
     /// The product, rounded down. Costs are whole numbers, so that also keeps an upper bound true.
     #[inline]
     pub(crate) fn times(self, separation: f32) -> Cost {
-        let bits = if self.0 == 0 { 0 } else { BASE.to_bits() + (u32::from(self.0) << DROPPED_BITS) };
+        let bits =
+            if self.0 == 0 { 0 } else { BASE.to_bits() + (u32::from(self.0) << DROPPED_BITS) };
         // The signed conversion is the faster, and saturates low enough for a cost to be added.
         (f32::from_bits(bits) * separation) as i64 as Cost
     }
@@ -52,7 +53,8 @@ mod tests {
 
     #[test]
     fn bounds_are_true_and_tight_over_the_whole_range() {
-        let costs = (0..53).flat_map(|bit| [(1u64 << bit) - 1, 1 << bit, (1 << bit) + 1, 3 << bit >> 1]);
+        let costs =
+            (0..53).flat_map(|bit| [(1u64 << bit) - 1, 1 << bit, (1 << bit) + 1, 3 << bit >> 1]);
         for cost in costs {
             for squared in [0.0, 1e-44, 1e-20, 0.25, 0.3, 1.0, 4.0, 8.0] {
                 let length = separation(squared);

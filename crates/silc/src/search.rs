@@ -65,7 +65,8 @@ impl Silc {
             return;
         }
         let block = self.lists.block(cursor.page, cursor.rank);
-        let rest = separation(Geometry::squared_distance(self.geometry.point(cursor.next), cursor.point));
+        let rest =
+            separation(Geometry::squared_distance(self.geometry.point(cursor.next), cursor.point));
         cursor.interval = Interval::new(
             cursor.interval.lower.max(cursor.cost + block.lower.times(rest)),
             cursor.interval.upper.min(cursor.cost + block.upper.times(rest)),
