@@ -35,6 +35,8 @@ mod graph;
 mod ids;
 mod knn;
 mod oracle;
+#[cfg(feature = "partition")]
+mod partition;
 mod progress;
 mod queue;
 mod tentative;
@@ -55,6 +57,8 @@ pub use knn::{
     SpatialIndex,
 };
 pub use oracle::DistanceOracle;
+#[cfg(feature = "partition")]
+pub use partition::Partitioner;
 pub use progress::Progress;
 pub use queue::{MinQueue, Packing, PlainQueue};
 pub use tentative::Tentative;
