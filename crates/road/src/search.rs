@@ -1,0 +1,130 @@
+//! The expansion over the route overlay.
+
+use roadknn_graph_core::{
+    Collector, Counter, Counts, Direction, Graph, KnnSearch, MinQueue, PlainQueue, Result,
+    Tentative, Vertex, Work, prefetch,
+};
+
+use crate::hierarchy::ROOT;
+use crate::{Road, RoadSites};
+
+/// A ROAD searcher.
+///
+/// It counts [`Work::Settled`] and [`Work::Bypassed`]. The second is the vertices inside each Rnet
+/// that a query jumps over, borders left out; no vertex counts twice in a query, or as both.
+#[derive(Debug)]
+pub struct RoadSearch<Q = PlainQueue, C = ()> {
+    index: Road,
+    queue: Q,
+    /// By slot.
+    costs: Tentative,
+    counter: C,
+    /// The last query that counted each Rnet. Empty unless the searcher counts.
+    counted_in: Vec<u64>,
+    queries: u64,
+}
+
+impl RoadSearch {
+    /// A searcher with the plain queue.
+    pub fn new(index: &Road) -> Self {
+        Self::with_parts(index, PlainQueue::default(), ())
+    }
+}
+
+impl<Q: MinQueue, C: Counter> RoadSearch<Q, C> {
+    /// A searcher with the given queue and counter. `roadknn_pqueue::TunedQueue` is the fastest.
+    pub fn with_parts(index: &Road, queue: Q, counter: C) -> Self {
+        Self {
+            index: index.clone(),
+            queue,
+            costs: Tentative::new(index.graph.vertex_count(), index.graph.cost_bound()),
+            counter,
+            counted_in: vec![0; if C::ON { index.hierarchy.rnet_count() } else { 0 }],
+            queries: 0,
+        }
+    }
+}
+
+impl<Q: MinQueue, C: Counter> KnnSearch for RoadSearch<Q, C> {
+    type Sites = RoadSites;
+
+    fn graph(&self) -> &Graph {
+        &self.index.graph
+    }
+
+    fn index_sites(&self, sites: &[Vertex]) -> Result<RoadSites> {
+        Ok(RoadSites::new(&self.index.hierarchy, sites))
+    }
+
+    fn search(
+        &mut self,
+        sites: &RoadSites,
+        source: Vertex,
+        _: Direction,
+        found: &mut Collector<'_>,
+    ) {
+        let Self { index, queue, costs, counter, counted_in, queries } = self;
+        let Road { graph, hierarchy, overlay, .. } = &*index;
+        let (trees, nodes, arcs) = (&overlay.trees[..], &overlay.nodes[..], &overlay.arcs[..]);
+        let (packing, [is_site, is_occupied]) = (graph.packing(), sites.tests());
+        let source = hierarchy.slots[source.index()];
+        if C::ON {
+            // The search starts inside these, so it bypasses at most some of their children.
+            *queries += 1;
+            for rnet in hierarchy.around(source).chain([ROOT]) {
+                counted_in[rnet as usize] = *queries;
+            }
+        }
+
+        let source = Vertex::from_index(source as usize);
+        costs.reset();
+        costs.improve(source, 0);
+        queue.reset(packing);
+        queue.push(packing.key(0, source));
+        while let Some(key) = queue.pop() {
+            let (slot, cost) = (packing.vertex(key), packing.cost(key));
+            if cost > found.radius() {
+                break;
+            }
+            if costs.get(slot) != Some(cost) {
+                continue;
+            }
+            counter.count(Work::Settled, 1);
+            if is_site(slot.index()) {
+                found.offer(hierarchy.vertices[slot.index()], cost);
+            }
+
+            // Algorithm 6. In preorder the next node is a child, so the walk needs no stack.
+            let base = packing.key(cost, Vertex::from_index(0));
+            let (mut at, end) = (trees[slot.index()] as usize, trees[slot.index() + 1] as usize);
+            while at < end {
+                let node = nodes[at];
+                let rnet = node.rnet as usize;
+                if is_occupied(rnet) {
+                    at += 1;
+                    continue;
+                }
+                if C::ON && std::mem::replace(&mut counted_in[rnet], *queries) != *queries {
+                    counter.count(Work::Bypassed, hierarchy.rnets[rnet].inside.into());
+                }
+                for &arc in &arcs[node.first_arc as usize..nodes[at + 1].first_arc as usize] {
+                    let (key, head) = (base + arc, packing.vertex(arc));
+                    if costs.improve(head, packing.cost(key)) {
+                        queue.push(key);
+                        prefetch(nodes, trees[head.index()] as usize);
+                    }
+                }
+                at += node.size as usize;
+            }
+        }
+    }
+
+    #[inline]
+    fn fingerprint(&self) -> u64 {
+        self.index.graph.fingerprint() ^ self.index.hierarchy.fingerprint
+    }
+
+    fn work(&self) -> Counts {
+        self.counter.counts()
+    }
+}
