@@ -7,11 +7,11 @@
 //! directory* ([`RoadSites`]) says which Rnets hold objects. At each vertex a search
 //! ([`RoadSearch`]) takes the shortcuts of the largest Rnets that hold none.
 //!
-//! ROAD needs a symmetric network, and no coordinates. On roads the index takes about 70 bytes a
-//! vertex. A query settles the borders around each object that it passes, so its time follows k and
-//! the number of levels more than the size of the network; among dense objects it has little to
-//! bypass, and INE is faster. A searcher takes 8 bytes a vertex, and an object set one bit a vertex
-//! and one an Rnet.
+//! ROAD needs a symmetric network, and no coordinates. The index takes from 75 bytes a vertex in
+//! the country to 120 in a city. A query settles the borders around each object that it passes, so
+//! its time follows k and the number of levels more than the size of the network. Among dense
+//! objects it has little to bypass, and does the work of INE. A searcher takes 8 bytes a vertex,
+//! and an object set one bit for each vertex and each Rnet.
 //!
 //! ```
 //! use roadknn_graph_core::{GraphBuilder, KnnSearch, Query, VertexIds};

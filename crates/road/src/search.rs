@@ -111,6 +111,7 @@ impl<Q: MinQueue, C: Counter> KnnSearch for RoadSearch<Q, C> {
                     let (key, head) = (base + arc, packing.vertex(arc));
                     if costs.improve(head, packing.cost(key)) {
                         queue.push(key);
+                        // The head's tree loads while it waits in the queue.
                         prefetch(nodes, trees[head.index()] as usize);
                     }
                 }

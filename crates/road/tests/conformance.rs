@@ -10,7 +10,7 @@ fn varied(graph: &Graph, variant: u64) -> Result<Road> {
     let fanout = [2, 2, 3, 4, 7, usize::MAX][(variant % 6) as usize];
     let levels = [usize::MAX, 1, 2, 3, 5][(variant / 6 % 5) as usize];
     let road = RoadBuilder::new().fanout(fanout).levels(levels).build(graph)?;
-    if variant % 7 == 0 { reload(&road) } else { Ok(road) }
+    if variant.is_multiple_of(7) { reload(&road) } else { Ok(road) }
 }
 
 #[test]
