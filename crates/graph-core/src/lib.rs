@@ -37,6 +37,8 @@ mod ids;
 mod interval;
 mod knn;
 mod oracle;
+#[cfg(feature = "partition")]
+mod partition;
 mod progress;
 mod queue;
 mod tentative;
@@ -58,6 +60,8 @@ pub use knn::{
     SpatialIndex,
 };
 pub use oracle::DistanceOracle;
+#[cfg(feature = "partition")]
+pub use partition::Partitioner;
 pub use progress::Progress;
 pub use queue::{MinQueue, Packing, PlainQueue};
 pub use tentative::Tentative;
