@@ -1,0 +1,178 @@
+//! The slower variants that the paper measures the search against. All give the same answers.
+//!
+//! ```
+//! use roadknn_graph_core::testing::Sketch;
+//! use roadknn_graph_core::{KnnSearch, Query};
+//! use roadknn_gtree::GTree;
+//! use roadknn_gtree::experiments::{LeafSearch, MatrixStore, VariantSearch};
+//!
+//! let graph = Sketch::town(10, 1).build()?;
+//! let index = GTree::build(&graph)?;
+//! let mut search = VariantSearch::new(&index, MatrixStore::Chained, LeafSearch::Original);
+//! let objects = search.index_objects(graph.vertices())?;
+//! assert_eq!(search.knn(&objects, graph.vertex(0)?, &Query::nearest(1))?[0].cost, 0);
+//! # Ok::<(), roadknn_graph_core::Error>(())
+//! ```
+
+mod hashed;
+
+use std::fmt::Debug;
+
+use hashed::{Chained, Hashed};
+use roadknn_graph_core::{
+    Array, Collector, Cost, Counter, Counts, Direction, Graph, KnnSearch, MinQueue, PlainQueue,
+    Result, Vertex, Word, Work,
+};
+use rustc_hash::FxHashMap;
+
+use crate::assembly::Assembly;
+use crate::index::Cells;
+use crate::matrices::{Flat, Matrices};
+use crate::search::Traversal;
+use crate::tree::Tree;
+use crate::{GTree, GTreeSites};
+
+/// Where a search looks up the distance matrices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MatrixStore {
+    /// The index's own flat array, read by the vector kernels.
+    Array,
+    /// A hash table for each node, with a linked list in each bucket.
+    Chained,
+    /// The standard library's `HashMap` for each node, under the same hash function.
+    OpenAddressing,
+}
+
+/// How a search finds the objects in the leaf of its source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LeafSearch {
+    /// One search that sees paths through the borders, and stops after k objects.
+    Improved,
+    /// A search until every object of the leaf is found, then a look at the borders for each.
+    Original,
+}
+
+/// A searcher that shares object sets with [`GTreeSearch`](crate::GTreeSearch), and with
+/// [`MatrixStore::Array`] and [`LeafSearch::Improved`] runs the same code.
+///
+/// Making one with a hash table copies every matrix, at up to ten times the size of the index.
+#[derive(Debug)]
+pub struct VariantSearch<Q = PlainQueue, C = ()> {
+    traversal: Traversal<Q, C>,
+    store: Box<dyn Store<Q, C>>,
+    leaf_search: LeafSearch,
+}
+
+impl VariantSearch {
+    /// A searcher with the plain queue.
+    pub fn new(index: &GTree, store: MatrixStore, leaf_search: LeafSearch) -> Self {
+        Self::with_parts(index, store, leaf_search, PlainQueue::default(), ())
+    }
+}
+
+impl<Q: MinQueue, C: Counter> VariantSearch<Q, C> {
+    /// A searcher with the given queue and counter.
+    pub fn with_parts(
+        index: &GTree,
+        store: MatrixStore,
+        leaf_search: LeafSearch,
+        queue: Q,
+        counter: C,
+    ) -> Self {
+        let store = match &index.cells {
+            Cells::Narrow(cells) => Self::fill(store, &index.tree, cells),
+            Cells::Wide(cells) => Self::fill(store, &index.tree, cells),
+        };
+        Self { traversal: Traversal::new(index, queue, counter), store, leaf_search }
+    }
+
+    fn fill<W: Word>(store: MatrixStore, tree: &Tree, cells: &Array<W>) -> Box<dyn Store<Q, C>> {
+        let flat = Flat::new(cells);
+        match store {
+            MatrixStore::Array => Box::new(Assembly::new(tree, flat)),
+            MatrixStore::Chained => {
+                Box::new(Assembly::new(tree, Hashed::<Chained<W>>::new(tree, &flat)))
+            }
+            MatrixStore::OpenAddressing => {
+                Box::new(Assembly::new(tree, Hashed::<FxHashMap<_, W>>::new(tree, &flat)))
+            }
+        }
+    }
+}
+
+impl<Q: MinQueue, C: Counter> KnnSearch for VariantSearch<Q, C> {
+    type Sites = GTreeSites;
+
+    fn fingerprint(&self) -> u64 {
+        self.traversal.index.fingerprint
+    }
+
+    fn graph(&self) -> &Graph {
+        &self.traversal.index.graph
+    }
+
+    fn index_sites(&self, sites: &[Vertex]) -> Result<GTreeSites> {
+        Ok(GTreeSites::new(&self.traversal.index.tree, sites))
+    }
+
+    fn work(&self) -> Counts {
+        self.traversal.counter.counts()
+    }
+
+    fn search(
+        &mut self,
+        sites: &GTreeSites,
+        from: Vertex,
+        _: Direction,
+        found: &mut Collector<'_>,
+    ) {
+        self.store.search(&mut self.traversal, self.leaf_search, sites, from, found);
+    }
+}
+
+/// An assembly over any matrices. One dynamic call a query leaves each look-up static.
+trait Store<Q, C>: Debug + Send {
+    fn search(
+        &mut self,
+        traversal: &mut Traversal<Q, C>,
+        leaf_search: LeafSearch,
+        sites: &GTreeSites,
+        source: Vertex,
+        found: &mut Collector<'_>,
+    );
+}
+
+impl<M: Matrices, Q: MinQueue, C: Counter> Store<Q, C> for Assembly<M> {
+    fn search(
+        &mut self,
+        traversal: &mut Traversal<Q, C>,
+        leaf_search: LeafSearch,
+        sites: &GTreeSites,
+        source: Vertex,
+        found: &mut Collector<'_>,
+    ) {
+        if leaf_search == LeafSearch::Improved {
+            return traversal.run(self, sites, source, found);
+        }
+        let Traversal { index: GTree { tree, .. }, walk, queue, counter } = traversal;
+        let home = tree.homes[source.index()];
+        let leaf = &tree.nodes[home.leaf()];
+        self.start(tree, home);
+        walk.start(queue, tree, source);
+        let (first, mut missing) = (leaf.members().start, sites.count(leaf));
+        while missing > 0
+            && let Some((row, _)) = walk.settle(queue, tree)
+        {
+            counter.count(Work::Settled, 1);
+            missing -= usize::from(sites.is_site(first + row));
+        }
+        for row in sites.rows(leaf) {
+            let inside = walk.cost(row).unwrap_or(Cost::MAX);
+            let by_borders = self.member(tree, home.leaf(), row, counter);
+            found.offer(tree.members[first + row], inside.min(by_borders));
+        }
+        traversal.beyond_leaf(self, sites, home.leaf(), found);
+    }
+}
