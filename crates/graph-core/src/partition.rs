@@ -18,6 +18,9 @@ const MOST_WEIGHT: u64 = 1 << 29;
 /// A group of merged vertices weighs at most this fraction of a graph, so that balance is in reach.
 const FEWEST_GROUPS: Idx = 24;
 
+/// A cut earns another attempt for each this much that it weighs.
+const CUT_PER_ATTEMPT: Idx = 5;
+
 /// Splits an undirected graph into parts of similar weight that few edges join.
 ///
 /// The same input gives the same parts on one platform, unless other code in the process calls
@@ -38,6 +41,7 @@ pub struct Partitioner<'a> {
     vertex_weights: Option<&'a [u32]>,
     edge_weights: Option<&'a [u32]>,
     imbalance: u8,
+    attempts: u8,
 }
 
 impl<'a> Partitioner<'a> {
@@ -45,7 +49,14 @@ impl<'a> Partitioner<'a> {
     ///
     /// Each edge is listed at both of its ends. Loops are ignored, and parallel edges add up.
     pub fn new(offsets: &'a [u32], neighbours: &'a [u32]) -> Self {
-        Self { offsets, neighbours, vertex_weights: None, edge_weights: None, imbalance: 3 }
+        Self {
+            offsets,
+            neighbours,
+            vertex_weights: None,
+            edge_weights: None,
+            imbalance: 3,
+            attempts: 1,
+        }
     }
 
     /// One weight for each vertex, in place of 1. Zero counts as 1.
@@ -67,6 +78,13 @@ impl<'a> Partitioner<'a> {
         Self { imbalance: percent, ..self }
     }
 
+    /// How often each bisection may be tried, keeping the smallest cut. The default is 1. A cut
+    /// that is small already gets fewer attempts.
+    #[must_use]
+    pub fn attempts(self, most: u8) -> Self {
+        Self { attempts: most, ..self }
+    }
+
     /// The part of each vertex, from 0. Each of the `parts` parts gets a vertex; if there are too
     /// few for that, each vertex is a part. The time is near linear for each halving of `parts`.
     ///
@@ -77,7 +95,7 @@ impl<'a> Partitioner<'a> {
             return Err(Error::new(ErrorKind::Input, "cannot split a graph into 0 parts"));
         }
         let graph = self.clean()?;
-        graph.split(parts.min(graph.len()), self.imbalance)
+        graph.split(parts.min(graph.len()), self)
     }
 
     fn clean(&self) -> Result<Weighted> {
@@ -183,12 +201,12 @@ impl Weighted {
     }
 
     /// There are at least `parts` vertices.
-    fn split(&self, parts: usize, imbalance: u8) -> Result<Vec<u32>> {
+    fn split(&self, parts: usize, settings: &Partitioner<'_>) -> Result<Vec<u32>> {
         if parts <= 1 || parts == self.len() {
             return Ok((0..self.len()).map(|vertex| (vertex % parts) as u32).collect());
         }
         let shares = [parts / 2, parts - parts / 2];
-        let sides = self.bisect(shares, imbalance)?;
+        let sides = self.bisect(shares, settings)?;
         let mut result = vec![0; self.len()];
         for (side, share) in shares.into_iter().enumerate() {
             let members = Vec::from_iter((0..self.len()).filter(|&v| sides[v] == side as Idx));
@@ -196,7 +214,7 @@ impl Weighted {
             if share > 1 {
                 let mut group = vec![-1; self.len()];
                 (0..).zip(&members).for_each(|(number, &member)| group[member] = number);
-                inner = self.quotient(&group, members.len()).split(share, imbalance)?;
+                inner = self.quotient(&group, members.len()).split(share, settings)?;
             }
             for (member, part) in members.into_iter().zip(inner) {
                 result[member] = (side * shares[0]) as u32 + part;
@@ -207,22 +225,31 @@ impl Weighted {
 
     /// The side of each vertex. Weights follow `shares`, and no side has fewer vertices than its
     /// share.
-    fn bisect(&self, shares: [usize; 2], imbalance: u8) -> Result<Vec<Idx>> {
+    fn bisect(&self, shares: [usize; 2], settings: &Partitioner<'_>) -> Result<Vec<Idx>> {
         let (group, count) = self.merge_thin_parts();
         let core = self.quotient(&group, count);
         let first = shares[0] as f32 / (shares[0] + shares[1]) as f32;
-        let (targets, mut core_sides) = ([first, 1.0 - first], vec![0; count]);
+        let attempt = |seed, times| {
+            let (targets, mut sides) = ([first, 1.0 - first], vec![0; count]);
+            let job = metis::Graph::new(1, 2, &core.offsets, &core.heads)?
+                .set_vwgt(&core.weights)
+                .set_adjwgt(&core.costs)
+                .set_tpwgts(&targets)
+                .set_option(option::Seed(seed))
+                .set_option(option::NCuts(times))
+                .set_option(option::UFactor((10 * Idx::from(settings.imbalance)).max(1)));
+            let _turn = METIS.lock().unwrap_or_else(PoisonError::into_inner);
+            job.part_recursive(&mut sides).map(|cut| (cut, sides))
+        };
         let failed = |error| Error::new(ErrorKind::Limit, format!("METIS failed: {error}"));
-        let job = metis::Graph::new(1, 2, &core.offsets, &core.heads)
-            .map_err(|error| failed(metis::Error::from(error)))?
-            .set_vwgt(&core.weights)
-            .set_adjwgt(&core.costs)
-            .set_tpwgts(&targets)
-            .set_option(option::Seed(1))
-            .set_option(option::UFactor((10 * Idx::from(imbalance)).max(1)));
-        let turn = METIS.lock().unwrap_or_else(PoisonError::into_inner);
-        job.part_recursive(&mut core_sides).map_err(failed)?;
-        drop(turn);
+        let (cut, mut core_sides) = attempt(1, 1).map_err(failed)?;
+        let again = (cut / CUT_PER_ATTEMPT).min(Idx::from(settings.attempts) - 1);
+        if again > 0 {
+            let (other_cut, other_sides) = attempt(2, again).map_err(failed)?;
+            if other_cut < cut {
+                core_sides = other_sides;
+            }
+        }
 
         let mut sides = Vec::from_iter(group.iter().map(|&group| core_sides[group as usize]));
         for (side, share) in (0..).zip(shares) {

@@ -14,13 +14,18 @@ fn rows(sketch: &Sketch) -> (Vec<u32>, Vec<u32>) {
     (offsets.collect(), pairs.iter().map(|pair| pair.1).collect())
 }
 
+fn cut(sketch: &Sketch, parts: &[u32]) -> usize {
+    sketch.arcs.iter().filter(|arc| parts[arc.0 as usize] != parts[arc.1 as usize]).count() / 2
+}
+
 #[test]
 fn no_part_is_empty() {
     for_each_network(|sketch, _, seed| {
         let ((offsets, neighbours), n) = (rows(sketch), sketch.vertices as usize);
         let lopsided =
             Vec::from_iter((0..n as u64).map(|v| [0, 1, 9_999][(v ^ seed) as usize % 3]));
-        let plain = Partitioner::new(&offsets, &neighbours).imbalance(seed as u8);
+        let plain =
+            Partitioner::new(&offsets, &neighbours).imbalance(seed as u8).attempts(seed as u8 % 4);
         for partitioner in [plain, plain.vertex_weights(&lopsided)] {
             for parts in [1, 2, 3, 7, n.max(2) - 1, usize::MAX] {
                 let found = partitioner.split(parts).unwrap();
@@ -42,13 +47,28 @@ fn parts_are_balanced_with_a_small_cut_and_the_same_on_every_thread() {
         let size = parts.iter().filter(|&&own| own == part).count();
         assert!(size * 5 < parts.len() * 115 / 100, "{size} of {}", parts.len());
     }
-    let cut = town.arcs.iter().filter(|arc| parts[arc.0 as usize] != parts[arc.1 as usize]).count();
-    assert!(cut / 2 < 4 * 40, "{cut}");
+    assert!(cut(&town, &parts) < 4 * 40);
     std::thread::scope(|scope| {
         for _ in 0..4 {
             scope.spawn(|| (0..5).for_each(|_| assert_eq!(split(), parts)));
         }
     });
+}
+
+#[test]
+fn further_attempts_never_lose_and_sometimes_win() {
+    let gains = Vec::from_iter((0..6).map(|seed| {
+        let town = Sketch::town(30, seed);
+        let (offsets, neighbours) = rows(&town);
+        let [once, often] = [1, 8].map(|attempts| {
+            cut(
+                &town,
+                &Partitioner::new(&offsets, &neighbours).attempts(attempts).split(2).unwrap(),
+            )
+        });
+        once.checked_sub(often).unwrap()
+    }));
+    assert!(gains.iter().any(|&gain| gain > 0));
 }
 
 #[test]
