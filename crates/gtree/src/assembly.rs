@@ -91,9 +91,13 @@ impl<M: Matrices> Assembly<M> {
         let parent = &tree.nodes[node.parent()];
         self.select(id, node.columns().map(|row| row as u32), radius);
         let (start, width) = (self.used, parent.width());
-        let out = &mut self.costs[start..];
-        self.matrices.product(parent, &self.entries[..self.entered], 0..width, out);
-        counter.count(Work::BorderSteps, (self.entered * width) as u64);
+        let (known, out) = self.costs.split_at_mut(start);
+        let (entries, own) = (&self.entries[..self.entered], node.columns());
+        // From left to right, since a product writes past its end.
+        self.matrices.product(parent, entries, 0..own.start, out);
+        out[own.clone()].copy_from_slice(&known[self.slots[id]..][..own.len()]);
+        self.matrices.product(parent, entries, own.end..width, &mut out[own.end..]);
+        counter.count(Work::BorderSteps, (entries.len() * (width - own.len())) as u64);
 
         for child in parent.children() {
             self.slots[child] = start + tree.nodes[child].columns().start;
@@ -133,6 +137,12 @@ impl<M: Matrices> Assembly<M> {
         let leaf = &tree.nodes[id];
         counter.count(Work::BorderSteps, leaf.borders() as u64);
         self.matrices.through_borders(leaf, row, &self.costs[self.slots[id]..]).to_cost()
+    }
+
+    /// Hints that a row of a leaf will soon be asked for.
+    #[inline]
+    pub(crate) fn prefetch(&self, leaf: &Node, row: usize) {
+        self.matrices.prefetch(leaf, row);
     }
 
     /// Keeps the borders of a node that are within `radius`, without a branch for each.

@@ -151,29 +151,30 @@ fn product_block<W: Word, const N: usize>(
     width: usize,
     out: &mut [W],
 ) -> usize {
-    let mut least = [W::INFINITY; N];
+    // With a local array the compiler merges the stores of all widths, and splits up the vectors.
+    let least = &mut out[..N];
+    least.fill(W::INFINITY);
     for entry in entries {
         let row = block::<W, N>(matrix, entry.row as usize * width);
         for lane in 0..N {
             least[lane] = least[lane].min(entry.cost + row[lane]);
         }
     }
-    out[..N].copy_from_slice(&least);
     N
 }
 
 #[inline(always)]
 fn least_of<W: Word>(len: usize, block_at: impl Fn(usize) -> [W; LANES]) -> W {
-    let (mut least, mut at) = ([W::INFINITY; LANES], 0);
+    // A window on this row adds infinity to the lanes past the end.
+    let penalties = [[W::ZERO; LANES], [W::INFINITY; LANES]];
+    let (mut least, mut at) = (W::INFINITY, 0);
     while at < len {
-        let (costs, left) = (block_at(at), W::from_cost((len - at) as u64));
-        for lane in 0..LANES {
-            let cost = if W::from_cost(lane as u64) < left { costs[lane] } else { W::INFINITY };
-            least[lane] = least[lane].min(cost);
-        }
+        let penalty = block::<W, LANES>(penalties.as_flattened(), LANES.saturating_sub(len - at));
+        let costs = block_at(at);
+        least = (0..LANES).fold(least, |least, lane| least.min(costs[lane] + penalty[lane]));
         at += LANES;
     }
-    least.into_iter().fold(W::INFINITY, W::min)
+    least
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::Range;
 
-use roadknn_graph_core::{Array, Word};
+use roadknn_graph_core::{Array, Word, prefetch};
 
 use crate::kernels::{Entry, Kernels};
 use crate::tree::Node;
@@ -25,6 +25,8 @@ pub(crate) trait Matrices: Debug + Send {
 
     /// The least cost of a row of a leaf, given the costs of the leaf's borders.
     fn through_borders(&self, leaf: &Node, row: usize, borders: &[Self::Word]) -> Self::Word;
+
+    fn prefetch(&self, _leaf: &Node, _row: usize) {}
 }
 
 /// Every matrix row by row in one array, so that each step of an assembly reads runs of memory.
@@ -58,5 +60,12 @@ impl<W: Word> Matrices for Flat<W> {
     fn through_borders(&self, leaf: &Node, row: usize, borders: &[W]) -> W {
         let costs = &self.cells[leaf.matrix() + row * leaf.width()..];
         self.kernels.least_sum(borders, costs, leaf.width())
+    }
+
+    #[inline]
+    fn prefetch(&self, leaf: &Node, row: usize) {
+        let start = leaf.matrix() + row * leaf.width();
+        prefetch(&self.cells, start);
+        prefetch(&self.cells, start + leaf.width());
     }
 }

@@ -131,6 +131,7 @@ impl<Q: MinQueue, C: Counter> Memory<Q, C> {
         limit: Cost,
     ) -> Option<Cost> {
         let Traversal { index: GTree { graph, tree, .. }, counter, .. } = &mut self.traversal;
+        assembly.prefetch(&tree.nodes[target.leaf()], tree.row(target));
         let reachable = graph.cost_bound();
         let beyond =
             |assembly: &Assembly<_>, id| limit < reachable && assembly.nearest(tree, id) > limit;
@@ -149,6 +150,7 @@ impl<Q: MinQueue, C: Counter> Memory<Q, C> {
         while self.assembled[id] != self.generation {
             self.path.push(id);
             id = tree.nodes[id].parent();
+            tree.prefetch(&tree.nodes[id]);
         }
         for &child in self.path.iter().rev() {
             if beyond(assembly, id) {

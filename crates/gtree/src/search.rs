@@ -2,7 +2,7 @@
 
 use roadknn_graph_core::{
     Collector, Cost, Counter, Counts, Direction, Graph, KnnSearch, MinQueue, Packing, PlainQueue,
-    Result, Vertex, Work,
+    Result, Vertex, Work, prefetch,
 };
 
 use crate::assembly::{AnyAssembly, Assembly};
@@ -154,6 +154,13 @@ impl<Q: MinQueue, C: Counter> Traversal<Q, C> {
             } else {
                 assembly.enter(tree, id, radius);
                 for child in sites.children(node) {
+                    let next = &tree.nodes[child];
+                    if !next.is_leaf() {
+                        tree.prefetch(next);
+                    } else if let Some(row) = sites.rows(next).next() {
+                        assembly.prefetch(next, row);
+                        prefetch(&tree.members, next.members().start + row);
+                    }
                     assembly.descend(tree, child, counter);
                     push(queue, child, assembly.nearest(tree, child), radius);
                 }

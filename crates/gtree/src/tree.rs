@@ -4,10 +4,15 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
-use roadknn_graph_core::{Array, Direction, Graph, Partitioner, Progress, Result, Vertex};
+use roadknn_graph_core::{
+    Array, Direction, Graph, Partitioner, Progress, Result, Vertex, prefetch,
+};
 
 /// Uneven parts cost a G-tree little, and the smaller cuts that they allow shrink every matrix.
-const IMBALANCE_PERCENT: u8 = 20;
+const IMBALANCE_PERCENT: u8 = 35;
+
+/// Cuts vary much with chance. Further attempts save a query a quarter of its steps or more.
+const ATTEMPTS: u8 = 5;
 
 /// Nodes are numbered level by level, so the children of a node are a range.
 pub(crate) const ROOT: usize = 0;
@@ -131,6 +136,13 @@ impl Tree {
         home.position() - self.nodes[home.leaf()].members().start
     }
 
+    /// Hints that a node with children will soon be entered.
+    #[inline]
+    pub(crate) fn prefetch(&self, node: &Node) {
+        prefetch(&self.border_rows, node.border_rows as usize);
+        (0..4).for_each(|child| prefetch(&self.nodes, node.children().start + child));
+    }
+
     /// The number of costs in all matrices. It saturates.
     pub(crate) fn cells(&self) -> u64 {
         self.nodes.last().map_or(0, end_of_matrix)
@@ -237,7 +249,8 @@ impl Draft<'_> {
             neighbours.extend(self.neighbours(node, vertex).flatten());
             offsets.push(neighbours.len() as u32);
         }
-        let partitioner = Partitioner::new(&offsets, &neighbours).imbalance(IMBALANCE_PERCENT);
+        let partitioner =
+            Partitioner::new(&offsets, &neighbours).imbalance(IMBALANCE_PERCENT).attempts(ATTEMPTS);
         let mut parts = vec![Vec::new(); fanout.min(members.len())];
         for (&vertex, part) in members.iter().zip(partitioner.split(fanout)?) {
             parts[part as usize].push(vertex);
