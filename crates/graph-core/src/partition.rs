@@ -115,8 +115,9 @@ impl<'a> Partitioner<'a> {
         let (mut edges, mut upward, mut downward) =
             (Vec::with_capacity(neighbours.len() / 2), 0, 0);
         for (tail, row) in (0..).zip(offsets.windows(2)) {
-            for at in row[0] as usize..row[1] as usize {
-                let (head, weight) = (neighbours[at], weight(edge_weights, at));
+            let row = row[0] as usize..row[1] as usize;
+            for (at, &head) in row.clone().zip(&neighbours[row]) {
+                let weight = weight(edge_weights, at);
                 if tail < head {
                     edges.push([tail, head, weight].map(u32::cast_signed));
                     upward += u64::from(weight);

@@ -13,6 +13,10 @@ const LANES: usize = 8;
 /// How far past the end of a range a kernel may read or write.
 pub(crate) const SLACK: usize = LANES;
 
+/// The most columns that a product works on at once, and the most rows if it has more columns.
+const WIDEST: usize = 4 * LANES;
+const STREAMS: usize = 8;
+
 /// A row of a matrix, with the cost of getting to its vertex.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry<W> {
@@ -66,7 +70,7 @@ macro_rules! kernel {
                     // SAFETY: only `available` makes this variant, after it has detected AVX2.
                     InstructionSet::Avx2 => unsafe { avx2($($arg),*) },
                     #[cfg(target_arch = "x86_64")]
-                    // SAFETY: only `available` makes this variant, after it has detected both features.
+                    // SAFETY: only `available` makes this variant, after it has detected both.
                     InstructionSet::Avx512 => unsafe { avx512($($arg),*) },
                 }
             }
@@ -99,15 +103,13 @@ kernel! {
     /// Sets each of the first `len` items of `out` to the least cost through any entry. Rows of
     /// `matrix` are `width` apart.
     fn product(entries: &[Entry<W>], matrix: &[W], width: usize, out: &mut [W], len: usize) {
-        let mut done = 0;
-        while done < len {
-            let (matrix, out) = (&matrix[done..], &mut out[done..]);
-            done += match (len - done).div_ceil(LANES) {
-                1 => product_block::<W, LANES>(entries, matrix, width, out),
-                2 => product_block::<W, { 2 * LANES }>(entries, matrix, width, out),
-                3 => product_block::<W, { 3 * LANES }>(entries, matrix, width, out),
-                _ => product_block::<W, { 4 * LANES }>(entries, matrix, width, out),
-            };
+        match len.div_ceil(LANES) {
+            0 => {}
+            1 => narrow_product::<W, LANES>(entries, matrix, width, out),
+            2 => narrow_product::<W, { 2 * LANES }>(entries, matrix, width, out),
+            3 => narrow_product::<W, { 3 * LANES }>(entries, matrix, width, out),
+            4 => narrow_product::<W, WIDEST>(entries, matrix, width, out),
+            blocks => wide_product(entries, matrix, width, &mut out[..blocks * LANES]),
         }
     }
 }
@@ -143,24 +145,51 @@ fn block<W, const N: usize>(costs: &[W], at: usize) -> &[W; N] {
     costs[at..at + N].try_into().expect("the range has N items")
 }
 
-/// The running minima of `N` columns stay in registers while the rows pass by.
 #[inline(always)]
-fn product_block<W: Word, const N: usize>(
+fn narrow_product<W: Word, const N: usize>(
     entries: &[Entry<W>],
     matrix: &[W],
     width: usize,
     out: &mut [W],
-) -> usize {
-    // With a local array the compiler merges the stores of all widths, and splits up the vectors.
-    let least = &mut out[..N];
+) {
+    let least: &mut [W; N] = out.first_chunk_mut().expect("the slice has slack");
     least.fill(W::INFINITY);
+    lower(least, entries, matrix, width);
+}
+
+/// Reads a few rows at a time from end to end, which the processor can prefetch. Down whole
+/// columns, each row of a large matrix would be on another page.
+#[inline(always)]
+fn wide_product<W: Word>(entries: &[Entry<W>], matrix: &[W], width: usize, out: &mut [W]) {
+    out.fill(W::INFINITY);
+    let (blocks, rest) = out.as_chunks_mut::<WIDEST>();
+    for entries in entries.chunks(STREAMS) {
+        for (at, least) in blocks.iter_mut().enumerate() {
+            lower(least, entries, &matrix[at * WIDEST..], width);
+        }
+        for (at, least) in rest.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            lower(least, entries, &matrix[blocks.len() * WIDEST + at * LANES..], width);
+        }
+    }
+}
+
+/// The running minima of `N` columns stay in registers while the rows pass by.
+///
+/// They are the caller's output, not a local array: the compiler would merge the final stores of
+/// different widths, and split up the vectors to do so.
+#[inline(always)]
+fn lower<W: Word, const N: usize>(
+    least: &mut [W; N],
+    entries: &[Entry<W>],
+    matrix: &[W],
+    width: usize,
+) {
     for entry in entries {
         let row = block::<W, N>(matrix, entry.row as usize * width);
         for lane in 0..N {
             least[lane] = least[lane].min(entry.cost + row[lane]);
         }
     }
-    N
 }
 
 #[inline(always)]
@@ -186,9 +215,9 @@ mod tests {
             0..200 => W::INFINITY,
             finite => W::from_cost(finite as u64),
         };
-        let (rows, width) = (len % 6, len + 3);
-        let matrix = Vec::from_iter((0..6 * width + SLACK).map(cost));
-        let entry = |row| Entry { row: 5 - row as u32, cost: cost(row * 31) };
+        let (rows, width) = (len % 21, len + 3);
+        let matrix = Vec::from_iter((0..21 * width + SLACK).map(cost));
+        let entry = |row| Entry { row: 20 - row as u32, cost: cost(row * 31) };
         let entries = Vec::from_iter((0..rows).map(entry));
         let least = |costs: &mut dyn Iterator<Item = W>| costs.fold(W::INFINITY, W::min);
 

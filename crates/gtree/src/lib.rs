@@ -4,11 +4,11 @@
 //! an edge that leaves the node. A leaf stores the distances between its vertices and its borders,
 //! and any other node those among the borders of its children. A distance is *assembled* along the
 //! tree, by one min-plus product of a vector and a matrix for each node on the way.
-//! [`GTreeSearch`] visits the nodes that hold objects, nearest first. [`GTreeOracle`] answers single
-//! distances, and keeps what it has assembled for the next target.
+//! [`GTreeSearch`] visits the nodes that hold objects, nearest first. [`GTreeOracle`] answers
+//! single distances, and keeps what it has assembled for the next target.
 //!
 //! The network must be symmetric. Where cuts are as small as in a planar graph, the index takes
-//! O(n log n) space and O(n<sup>1.5</sup>) time to build; on road networks that is 40 to 130 bytes
+//! O(n log n) space and O(n<sup>1.5</sup>) time to build; on road networks that is 45 to 140 bytes
 //! a vertex. A node with b borders among its children takes b² costs, so the method does not suit
 //! graphs with no small cuts. An object set takes about one bit a vertex.
 //!
@@ -31,9 +31,9 @@
 //! ```
 //!
 //! Zhong, Li, Tan, Zhou and Gong, *G-Tree: An Efficient and Scalable Index for Spatial Search on
-//! Road Networks*, TKDE 2015. The matrix layout, the leaf search and the oracle follow Abeywickrama,
-//! Cheema and Taniar, *k-Nearest Neighbors on Road Networks: A Journey in Experimentation and
-//! In-Memory Implementation*, PVLDB 2016.
+//! Road Networks*, TKDE 2015. The matrix layout, the leaf search and the oracle follow
+//! Abeywickrama, Cheema and Taniar, *k-Nearest Neighbors on Road Networks: A Journey in
+//! Experimentation and In-Memory Implementation*, PVLDB 2016.
 
 mod assembly;
 mod builder;

@@ -57,7 +57,7 @@ pub enum LeafSearch {
 /// A searcher that shares object sets with [`GTreeSearch`](crate::GTreeSearch), and with
 /// [`MatrixStore::Array`] and [`LeafSearch::Improved`] runs the same code.
 ///
-/// Making one with a hash table copies every matrix, at up to ten times the size of the index.
+/// Making one with a hash table copies every matrix, at some ten times the size of the index.
 #[derive(Debug)]
 pub struct VariantSearch<Q = PlainQueue, C = ()> {
     traversal: Traversal<Q, C>,
