@@ -1,0 +1,37 @@
+//! Contraction hierarchies: remove the vertices from least to most important, adding a shortcut
+//! wherever a removal would lengthen a shortest path. Every distance is then the cost of a path that
+//! first climbs the hierarchy and then descends it, and few vertices lie above any one vertex.
+//!
+//! [`Ch`] takes any graph: directed or not, with or without coordinates. On a two-way road network
+//! it holds 35 to 55 bytes a vertex, and the build takes a few microseconds a vertex.
+//! [`ChOracle`] climbs from its source once, with stall-on-demand. For each target it works out the
+//! distances of the vertices above the target and keeps them, so that a target near an earlier one
+//! costs little. It also unpacks shortcuts into paths.
+//!
+//! ```
+//! use roadknn_ch::{Ch, ChOracle};
+//! use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+//!
+//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4), (0, 2, 12)]).build()?;
+//! let mut oracle = ChOracle::new(&Ch::build(&graph)?);
+//! oracle.pin(graph.vertex(0)?, Direction::Outbound);
+//! assert_eq!(oracle.distance(graph.vertex(2)?), Some(9));
+//! # Ok::<(), roadknn_graph_core::Error>(())
+//! ```
+//!
+//! Geisberger, Sanders, Schultes and Delling, *Contraction Hierarchies: Faster and Simpler
+//! Hierarchical Routing in Road Networks*, WEA 2008.
+
+#![forbid(unsafe_code)]
+
+mod builder;
+mod draft;
+mod index;
+mod path;
+mod remainder;
+mod search;
+mod witness;
+
+pub use builder::ChBuilder;
+pub use index::Ch;
+pub use search::ChOracle;

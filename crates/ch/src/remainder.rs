@@ -1,0 +1,162 @@
+//! The graph that is left between two rounds of contraction.
+//!
+//! Each round writes it anew, with the survivors numbered densely in their old order. A round reads
+//! every row anyway, and the top of the hierarchy, where the searches are, then fits in cache.
+
+use rayon::prelude::*;
+use roadknn_graph_core::{Cost, Direction, Graph, Vertex};
+
+use crate::index::NO_MIDDLE;
+
+/// Rows that one task rewrites.
+const CHUNK: usize = 2048;
+
+/// An arc or a shortcut, seen from one end. Of parallel links the least in this order is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Link {
+    pub(crate) other: u32,
+    pub(crate) weight: Cost,
+    /// How many arcs of the graph it stands for.
+    pub(crate) hops: u32,
+    /// The vertex of the graph that it bypasses.
+    pub(crate) middle: u32,
+}
+
+/// A link with the vertex in whose row it belongs.
+pub(crate) type Shortcut = (u32, Link);
+
+/// For each vertex, its links in one direction: one for each neighbour, in ascending order.
+pub(crate) struct Rows {
+    offsets: Vec<usize>,
+    links: Vec<Link>,
+}
+
+/// What is known of a vertex that is not contracted yet.
+#[derive(Clone, Copy)]
+pub(crate) struct Survivor {
+    pub(crate) vertex: Vertex,
+    /// The longest chain of contracted vertices below it.
+    pub(crate) level: u32,
+    /// How much its contraction would add to the graph, when that was last estimated.
+    pub(crate) growth: f32,
+    /// How many more links it may lose before that estimate is renewed.
+    pub(crate) patience: u32,
+}
+
+pub(crate) struct Remainder {
+    pub(crate) survivors: Vec<Survivor>,
+    /// The outbound rows and, unless the graph is symmetric, the inbound rows.
+    pub(crate) sides: Vec<Rows>,
+}
+
+impl Remainder {
+    pub(crate) fn new(graph: &Graph) -> Self {
+        let directions = [Direction::Outbound, Direction::Inbound];
+        let sides = &directions[..if graph.is_symmetric() { 1 } else { 2 }];
+        let unrated = |vertex| Survivor { vertex, level: 0, growth: 0.0, patience: 0 };
+        Self {
+            survivors: graph.vertices().map(unrated).collect(),
+            sides: sides.par_iter().map(|&direction| Rows::new(graph, direction)).collect(),
+        }
+    }
+
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.sides.len() == 1
+    }
+
+    #[inline]
+    pub(crate) fn outbound(&self) -> &Rows {
+        &self.sides[0]
+    }
+
+    #[inline]
+    pub(crate) fn inbound(&self) -> &Rows {
+        &self.sides[self.sides.len() - 1]
+    }
+
+    /// Removes the `chosen` vertices, no two of which are neighbours, and adds their shortcuts.
+    pub(crate) fn contract(&mut self, chosen: &[bool], mut shortcuts: Vec<Shortcut>) {
+        for vertex in (0..chosen.len()).filter(|&vertex| chosen[vertex]) {
+            let above = self.survivors[vertex].level + 1;
+            for link in self.sides.iter().flat_map(|rows| rows.row(vertex as u32)) {
+                let neighbour = &mut self.survivors[link.other as usize];
+                neighbour.level = neighbour.level.max(above);
+                neighbour.patience = neighbour.patience.saturating_sub(1);
+            }
+        }
+        let mut flags = chosen.iter();
+        self.survivors.retain(|_| flags.next() == Some(&false));
+
+        let mut kept = 0;
+        let numbers = Vec::from_iter(chosen.iter().map(|&gone| {
+            kept += u32::from(!gone);
+            if gone { GONE } else { kept - 1 }
+        }));
+        let reversed = |&(tail, link): &Shortcut| (link.other, Link { other: tail, ..link });
+        let mut opposite = Vec::from_iter(shortcuts.iter().map(reversed));
+        if self.is_symmetric() {
+            shortcuts.append(&mut opposite);
+        }
+        for (rows, mut added) in self.sides.iter_mut().zip([shortcuts, opposite]) {
+            added.par_sort_unstable_by_key(|&(tail, _)| tail);
+            *rows = rows.rewritten(&numbers, &added);
+        }
+    }
+}
+
+/// The new number of a contracted vertex.
+const GONE: u32 = u32::MAX;
+
+impl Rows {
+    fn new(graph: &Graph, direction: Direction) -> Self {
+        let mut rows = Self { offsets: vec![0], links: Vec::with_capacity(graph.arc_count()) };
+        for vertex in graph.vertices() {
+            rows.links.extend(graph.adjacency(direction).arcs(vertex).map(|(other, weight)| {
+                Link { other: other.index() as u32, weight, hops: 1, middle: NO_MIDDLE }
+            }));
+            rows.offsets.push(rows.links.len());
+        }
+        rows
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, vertex: u32) -> &[Link] {
+        let end = self.offsets[vertex as usize + 1];
+        &self.links[self.offsets[vertex as usize]..end]
+    }
+
+    /// The rows under the new `numbers`, with `added` (sorted by row) merged in.
+    fn rewritten(&self, numbers: &[u32], added: &[Shortcut]) -> Self {
+        let renumber = |link: &Link| Link { other: numbers[link.other as usize], ..*link };
+        let rewrite = |(chunk, numbers): (usize, &[u32])| {
+            let first = chunk * CHUNK;
+            let mut added = &added[added.partition_point(|&(tail, _)| (tail as usize) < first)..];
+            let room = self.offsets[first + numbers.len()] - self.offsets[first];
+            let (mut ends, mut links) = (Vec::with_capacity(CHUNK), Vec::with_capacity(room));
+            let mut merged = Vec::new();
+            for (vertex, _) in (first as u32..).zip(numbers).filter(|&(_, &new)| new != GONE) {
+                let old = self.row(vertex).iter().map(renumber).filter(|link| link.other != GONE);
+                let new;
+                (new, added) = added.split_at(added.iter().take_while(|s| s.0 == vertex).count());
+                if new.is_empty() {
+                    links.extend(old);
+                } else {
+                    merged.extend(old.chain(new.iter().map(|(_, link)| renumber(link))));
+                    merged.sort_unstable();
+                    merged.dedup_by_key(|link| link.other);
+                    links.append(&mut merged);
+                }
+                ends.push(links.len());
+            }
+            (ends, links)
+        };
+        let pieces: Vec<_> = numbers.par_chunks(CHUNK).enumerate().map(rewrite).collect();
+        let total = pieces.iter().map(|(_, links)| links.len()).sum();
+        let mut rows = Self { offsets: vec![0], links: Vec::with_capacity(total) };
+        for (ends, links) in pieces {
+            rows.offsets.extend(ends.iter().map(|end| rows.links.len() + end));
+            rows.links.extend(links);
+        }
+        rows
+    }
+}
