@@ -1,0 +1,160 @@
+//! The oracle: the table for distant targets, another oracle for near ones.
+
+use roadknn_graph_core::{
+    Cost, Counter, Counts, Direction, DistanceOracle, Geometry, Graph, Result, Vertex, Word, Work,
+    prefetch,
+};
+
+use crate::grid::{OUTER, gap};
+use crate::index::{Tnr, require_same_graph};
+use crate::table::Table;
+
+/// Distances from a [`Tnr`], with the oracle `O` for targets at most four cells from the source.
+///
+/// It counts the table entries that it reads as [`Work::BorderSteps`], and adds the work of `O`.
+#[derive(Debug)]
+pub struct TnrOracle<O, C = ()> {
+    tnr: Tnr,
+    geometry: Geometry,
+    local: O,
+    pinned: Option<(Vertex, Direction)>,
+    /// `local` is pinned at the first near target, as many sources have none.
+    local_is_pinned: bool,
+    /// The source's access nodes. Empty until the first distant target.
+    gates: Vec<Gate>,
+    counter: C,
+}
+
+#[derive(Debug)]
+struct Gate {
+    /// Where its row of the table starts or, if the source is pinned inbound, its column.
+    start: usize,
+    cost: Cost,
+    point: [f32; 2],
+    /// No way through it to the current target costs less.
+    bound: Cost,
+}
+
+impl<O: DistanceOracle> TnrOracle<O> {
+    /// An oracle that asks `local` for near targets. Fails if `local` is for another graph.
+    pub fn new(tnr: &Tnr, local: O) -> Result<Self> {
+        Self::with_parts(tnr, local, ())
+    }
+}
+
+impl<O: DistanceOracle, C: Counter> TnrOracle<O, C> {
+    /// As [`new`](TnrOracle::new), with a counter.
+    pub fn with_parts(tnr: &Tnr, local: O, counter: C) -> Result<Self> {
+        require_same_graph(&tnr.graph, &local)?;
+        Ok(Self {
+            tnr: tnr.clone(),
+            geometry: tnr.graph.require_geometry("TNR")?.clone(),
+            local,
+            pinned: None,
+            local_is_pinned: false,
+            gates: Vec::new(),
+            counter,
+        })
+    }
+
+    /// The distance of a distant target if it is at most `limit`, else any higher cost.
+    fn look_up(
+        &mut self,
+        source: Vertex,
+        direction: Direction,
+        target: Vertex,
+        limit: Cost,
+    ) -> Cost {
+        let Self { tnr, geometry, gates, counter, .. } = self;
+        let (packing, side) = (tnr.graph.packing(), tnr.transit_nodes.len());
+        let (outbound, inbound) = ((&tnr.access[0], side), (&tnr.access[tnr.access.len() - 1], 1));
+        let ((near, near_stride), (far, far_stride)) = if direction == Direction::Outbound {
+            (outbound, inbound)
+        } else {
+            (inbound, outbound)
+        };
+        if gates.is_empty() {
+            gates.extend(near.of(source).iter().map(|&key| {
+                let node = packing.vertex(key).index();
+                let point = geometry.point(tnr.transit_nodes[node]);
+                Gate { start: node * near_stride, cost: packing.cost(key), point, bound: 0 }
+            }));
+        }
+
+        // Nearly every row that is read misses the cache, and the straight line rules most out.
+        let (point, ends) = (geometry.point(target), far.of(target));
+        for gate in gates.iter_mut() {
+            let rest = geometry.lower_bound(Geometry::squared_distance(gate.point, point));
+            gate.bound = gate.cost.saturating_add(rest);
+        }
+        let mut through = |gate: &Gate| {
+            counter.count(Work::BorderSteps, ends.len() as u64);
+            let ends = ends.iter().map(|&key| {
+                (
+                    gate.start + packing.vertex(key).index() * far_stride,
+                    gate.cost + packing.cost(key),
+                )
+            });
+            match &tnr.table {
+                Table::Narrow(costs) => cheapest(costs, ends),
+                Table::Wide(costs) => cheapest(costs, ends),
+            }
+        };
+        let likeliest = gates.iter_mut().min_by_key(|gate| gate.bound);
+        let Some(likeliest) = likeliest.filter(|gate| gate.bound <= limit) else {
+            return Cost::MAX;
+        };
+        likeliest.bound = Cost::MAX;
+        // The other rows are chosen by this one alone, so that their misses can overlap.
+        let first = through(likeliest);
+        let rivals = gates.iter().filter(|gate| gate.bound < first.min(limit + 1));
+        rivals.map(through).fold(first, Cost::min)
+    }
+}
+
+/// The least sum of an entry of `table` and the cost that comes with its place.
+#[inline]
+fn cheapest<W: Word>(table: &[W], places: impl Iterator<Item = (usize, Cost)>) -> Cost {
+    places.map(|(place, cost)| table[place].to_cost() + cost).fold(Cost::MAX, Cost::min)
+}
+
+impl<O: DistanceOracle, C: Counter> DistanceOracle for TnrOracle<O, C> {
+    fn graph(&self) -> &Graph {
+        &self.tnr.graph
+    }
+
+    fn pin(&mut self, source: Vertex, direction: Direction) {
+        // Outbound, all targets read the same few rows of the table, which is the faster way.
+        let direction = if self.tnr.graph.is_symmetric() { Direction::Outbound } else { direction };
+        self.pinned = Some((source, direction));
+        self.local_is_pinned = false;
+        self.gates.clear();
+    }
+
+    fn distance_within(&mut self, target: Vertex, limit: Cost) -> Option<Cost> {
+        let (source, direction) = self.pinned?;
+        if gap(self.tnr.cells[source.index()], self.tnr.cells[target.index()]) <= OUTER {
+            if !std::mem::replace(&mut self.local_is_pinned, true) {
+                self.local.pin(source, direction);
+            }
+            return self.local.distance_within(target, limit);
+        }
+        let limit = limit.min(self.tnr.graph.cost_bound());
+        Some(self.look_up(source, direction, target, limit)).filter(|&cost| cost <= limit)
+    }
+
+    #[inline]
+    fn prefetch(&self, vertex: Vertex) {
+        prefetch(&self.tnr.cells, vertex.index());
+        for access in &self.tnr.access {
+            let start = access.offsets[vertex.index()] as usize;
+            prefetch(&access.entries, start);
+            prefetch(&access.entries, start + 8);
+        }
+        self.local.prefetch(vertex);
+    }
+
+    fn work(&self) -> Counts {
+        self.counter.counts() + self.local.work()
+    }
+}
