@@ -125,6 +125,21 @@ pub(crate) struct Work {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Children of each G-tree node and of each Rnet [default: 4]
+    #[arg(long, value_name = "N", help_heading = INDEXES, value_parser = value_parser!(u16).range(2..))]
+    fanout: Option<u16>,
+    /// The most vertices in a G-tree leaf [default: 64 to 512, by the network's size]
+    #[arg(long, value_name = "N", help_heading = INDEXES, value_parser = value_parser!(u32).range(1..))]
+    leaf_size: Option<u32>,
+    /// Levels of ROAD's hierarchy [default: by the network's size]
+    #[arg(long, value_name = "N", help_heading = INDEXES, value_parser = value_parser!(u8).range(1..))]
+    levels: Option<u8>,
+    /// Cells along each side of TNR's grid [default: 128]
+    #[arg(long, value_name = "N", help_heading = INDEXES, value_parser = value_parser!(u32).range(1..))]
+    grid: Option<u32>,
+    /// Build SILC however long it will take
+    #[arg(long, help_heading = INDEXES)]
+    force: bool,
 }
 
 impl Work {
@@ -136,10 +151,16 @@ impl Work {
                 Failure::Usage(format!("cannot start {threads} threads: {error}"))
             })?;
         }
-        Ok(BuildOptions::new())
+        let options = BuildOptions::new().force(self.force);
+        let options = self.fanout.into_iter().map(usize::from).fold(options, BuildOptions::fanout);
+        let options =
+            self.leaf_size.into_iter().map(|n| n as usize).fold(options, BuildOptions::leaf_size);
+        let options = self.levels.into_iter().map(usize::from).fold(options, BuildOptions::levels);
+        Ok(self.grid.into_iter().fold(options, BuildOptions::grid_size))
     }
 }
 
+const INDEXES: &str = "Indexes";
 const AUTO: &str = "auto";
 
 /// `None` is `auto`.

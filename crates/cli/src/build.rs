@@ -10,7 +10,7 @@ use crate::destination::{Destination, name_in, refuse_to_overwrite};
 use crate::failure::Outcome;
 
 /// With no `--methods`, the first of these that takes the network.
-const DEFAULTS: [Method; 2] = [Method::IerPhl, Method::Ine];
+const DEFAULTS: [Method; 4] = [Method::IerPhl, Method::GTree, Method::IerCh, Method::Ine];
 
 pub(crate) fn run(args: &BuildArgs, console: &Console) -> Outcome {
     let (options, output) = (args.work.start()?, Some(&*args.output));

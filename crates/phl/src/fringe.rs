@@ -42,13 +42,16 @@ impl Core {
     /// The arcs of a vertex, packed to halve the cache misses of the searches.
     #[inline]
     pub(crate) fn keys(&self, vertex: u32) -> &[u64] {
-        &self.arcs[self.offsets[vertex as usize] as usize..self.offsets[vertex as usize + 1] as usize]
+        &self.arcs
+            [self.offsets[vertex as usize] as usize..self.offsets[vertex as usize + 1] as usize]
     }
 
     #[inline]
     pub(crate) fn arcs(&self, vertex: u32) -> impl Iterator<Item = (u32, Cost)> {
         let packing = self.packing;
-        self.keys(vertex).iter().map(move |&key| (packing.vertex(key).index() as u32, packing.cost(key)))
+        self.keys(vertex)
+            .iter()
+            .map(move |&key| (packing.vertex(key).index() as u32, packing.cost(key)))
     }
 }
 
@@ -125,9 +128,12 @@ pub(crate) fn reduce(graph: &Graph, max_degree: usize) -> Reduction {
         (0..=left.len() as u32).map(|vertex| arcs.partition_point(|arc| arc.0 < vertex) as u32);
     let packing = graph.packing();
     let core = Core {
- packing,
+        packing,
         offsets: starts.collect(),
-        arcs: arcs.iter().map(|&(_, head, weight)| packing.key(weight, Vertex::from_index(head as usize))).collect(),
+        arcs: arcs
+            .iter()
+            .map(|&(_, head, weight)| packing.key(weight, Vertex::from_index(head as usize)))
+            .collect(),
         cost_bound: graph.cost_bound(),
     };
     Reduction { ups, portals, cells, core }

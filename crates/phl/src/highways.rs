@@ -97,9 +97,7 @@ impl Forest {
         let mut highway: Vec<(u32, Cost)> = Vec::new();
         for vertex in chosen.into_iter().map(|at| self.nodes[at as usize].vertex) {
             let offset = match highway.last() {
-                Some(&(last, offset)) => {
-                    offset + core.arcs(last).find(|arc| arc.0 == vertex)?.1
-                }
+                Some(&(last, offset)) => offset + core.arcs(last).find(|arc| arc.0 == vertex)?.1,
                 None => 0,
             };
             highway.push((vertex, offset));

@@ -26,6 +26,7 @@
 #![forbid(unsafe_code)]
 
 mod batch;
+mod indexes;
 mod method;
 mod network;
 mod objects;
@@ -34,6 +35,7 @@ mod shelf;
 mod wiring;
 
 pub use batch::BatchStats;
+pub use indexes::BuildOptions;
 pub use method::Method;
 pub use network::Network;
 pub use objects::{Objects, Searcher};
@@ -43,4 +45,3 @@ pub use roadknn_graph_core::{
     Neighbour, ObjectId, Place, Progress, Query, Result, Vertex, VertexId, VertexIds,
 };
 pub use roadknn_import::{NamedPlace, PlaceReader};
-pub use wiring::BuildOptions;

@@ -17,6 +17,21 @@ pub enum Method {
     IerDijkstra,
     /// `ier-phl`: IER over Pruned Highway Labelling. It needs coordinates and symmetry.
     IerPhl,
+    /// `ier-gtree`: IER over G-tree. It needs coordinates and symmetry.
+    IerGTree,
+    /// `ier-ch`: IER over contraction hierarchies. It needs coordinates.
+    IerCh,
+    /// `ier-tnr`: IER over transit-node routing, with CH for short trips. It needs coordinates.
+    IerTnr,
+    /// `gtree`: G-tree's own search. It needs symmetry.
+    GTree,
+    /// `road`: Route Overlay and Association Directory. It needs symmetry.
+    Road,
+    /// `disbrw`: Distance Browsing over SILC, by Euclidean neighbours (DB-ENN). It needs
+    /// coordinates and symmetry, and its build is quadratic.
+    DisBrw,
+    /// `disbrw-oh`: as `disbrw`, by an object hierarchy.
+    DisBrwOh,
 }
 
 struct Facts {
@@ -28,17 +43,44 @@ struct Facts {
 impl Method {
     /// Every method. Later releases may list more.
     pub fn all() -> &'static [Self] {
-        &[Self::Ine, Self::IerDijkstra, Self::IerPhl]
+        &[
+            Self::Ine,
+            Self::IerDijkstra,
+            Self::IerPhl,
+            Self::IerGTree,
+            Self::IerCh,
+            Self::IerTnr,
+            Self::GTree,
+            Self::Road,
+            Self::DisBrw,
+            Self::DisBrwOh,
+        ]
     }
 
     /// The methods worth choosing, fastest first at the paper's default settings.
-    pub(crate) const BY_SPEED: &[Self] = &[Self::IerPhl, Self::Ine];
+    pub(crate) const BY_SPEED: &[Self] = &[
+        Self::IerPhl,
+        Self::IerGTree,
+        Self::GTree,
+        Self::IerTnr,
+        Self::IerCh,
+        Self::Road,
+        Self::DisBrw,
+        Self::Ine,
+    ];
 
     fn facts(self) -> Facts {
         let (name, symmetry, coordinates) = match self {
             Self::Ine => ("ine", false, false),
             Self::IerDijkstra => ("ier-dijkstra", false, true),
             Self::IerPhl => ("ier-phl", true, true),
+            Self::IerGTree => ("ier-gtree", true, true),
+            Self::IerCh => ("ier-ch", false, true),
+            Self::IerTnr => ("ier-tnr", false, true),
+            Self::GTree => ("gtree", true, false),
+            Self::Road => ("road", true, false),
+            Self::DisBrw => ("disbrw", true, true),
+            Self::DisBrwOh => ("disbrw-oh", true, true),
         };
         Facts { name, symmetry, coordinates }
     }

@@ -43,7 +43,7 @@ impl Shelf {
     pub(crate) fn get<I: NetworkIndex + Debug + 'static>(
         &self,
         suits: impl Fn(&I) -> bool,
-        build: impl FnOnce() -> Result<I>,
+        build: impl FnOnce(&Graph) -> Result<I>,
     ) -> Result<I> {
         let held = self.indexes().get(I::NAME).cloned();
         let at_hand = match (held, &self.file) {
@@ -51,7 +51,7 @@ impl Shelf {
             (None, Some(file)) if file.has_part(I::NAME) => Some(I::load(file, &self.graph)?),
             (None, _) => None,
         };
-        let index = at_hand.filter(suits).map_or_else(build, Ok)?;
+        let index = at_hand.filter(suits).map_or_else(|| build(&self.graph), Ok)?;
         self.indexes().insert(I::NAME, Arc::new(index.clone()));
         Ok(index)
     }
