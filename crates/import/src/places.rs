@@ -128,11 +128,15 @@ impl PlaceReader {
             return Err(malformed("the row has no vertex"));
         }
         let vertex = find_vertex(&self.graph, written).map_err(|error| {
-            let numeric = written.iter().all(u8::is_ascii_digit);
-            if numeric || self.header.is_some() {
+            let text = String::from_utf8_lossy(written);
+            let cause = if text.contains(['e', 'E']) && text.parse::<f64>().is_ok() {
+                "is in scientific notation, which drops digits; save the column as text".into()
+            } else if self.header.is_none() && text.parse::<i64>().is_err() {
+                format!("is not a vertex id{NO_HEADER}")
+            } else {
                 return error;
-            }
-            Error::new(error.kind(), format!("{} is not a vertex id{NO_HEADER}", quoted(written)))
+            };
+            Error::new(error.kind(), format!("{} {cause}", quoted(written)))
         })?;
         let name = match str::from_utf8(name) {
             Ok("") => self.graph.id(vertex).to_string(),

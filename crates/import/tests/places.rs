@@ -41,8 +41,9 @@ fn tables_read_the_same_however_they_are_saved() {
 
 #[test]
 fn bad_rows_are_refused_with_their_line() {
-    let cases: [(&[u8], &str); 11] = [
+    let cases: [(&[u8], &str); 12] = [
         (b"3\r\n\r\n21\r\n", "f:3: the network has no vertex \"21\"; its ids run from 1 to 20"),
+        (b"vertex\n1.2E+01\n", "f:2: \"1.2E+01\" is in scientific notation"),
         (b"3\n4 5\n", "f:2: \"4 5\" is not a vertex id"),
         (b"3\n1.000\n", "f:2: \"1.000\" is not a vertex id"),
         (b"3\nvertex\n4\n", "f:2: \"vertex\" is not a vertex id"),
