@@ -6,7 +6,8 @@
 //! it holds 35 to 55 bytes a vertex, and the build takes a few microseconds a vertex.
 //! [`ChOracle`] climbs from its source once, with stall-on-demand. For each target it works out the
 //! distances of the vertices above the target and keeps them, so that a target near an earlier one
-//! costs little. It also unpacks shortcuts into paths.
+//! costs little. It also unpacks shortcuts into paths. [`ChSweep`] finds the nearest objects of every
+//! vertex at once.
 //!
 //! ```
 //! use roadknn_ch::{Ch, ChOracle};
@@ -30,8 +31,10 @@ mod index;
 mod path;
 mod remainder;
 mod search;
+mod sweep;
 mod witness;
 
 pub use builder::ChBuilder;
 pub use index::Ch;
 pub use search::ChOracle;
+pub use sweep::ChSweep;

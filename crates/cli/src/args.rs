@@ -54,6 +54,9 @@ pub(crate) struct QueryArgs {
     /// Search from each place in this file, which has the same form as the objects
     #[arg(long, value_name = "FILE", group = "source")]
     pub(crate) queries: Option<PathBuf>,
+    /// Search from every vertex
+    #[arg(long, group = "source")]
+    pub(crate) all_vertices: bool,
     /// How many objects to find
     #[arg(short, default_value_t = 10, allow_negative_numbers = true, value_parser = count)]
     pub(crate) k: usize,
@@ -64,6 +67,12 @@ pub(crate) struct QueryArgs {
     /// Leave out objects that cost more, in the unit of the network's weights
     #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     pub(crate) max_cost: Option<Decimal>,
+    /// Find all objects that cost at most this, however many
+    #[arg(long, value_name = "COST", allow_negative_numbers = true, conflicts_with_all = ["k", "max_cost"])]
+    pub(crate) within: Option<Decimal>,
+    /// Add a column with the vertices of a shortest path to each object
+    #[arg(long)]
+    pub(crate) paths: bool,
     /// Which way costs are measured
     #[arg(long, value_enum, ignore_case = true, default_value_t = Direction::Outbound)]
     pub(crate) direction: Direction,
@@ -184,6 +193,15 @@ pub(crate) enum Direction {
     Outbound,
     /// From the object to the query
     Inbound,
+}
+
+impl From<Direction> for roadknn::Direction {
+    fn from(direction: Direction) -> Self {
+        match direction {
+            Direction::Outbound => Self::Outbound,
+            Direction::Inbound => Self::Inbound,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

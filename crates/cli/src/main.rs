@@ -9,7 +9,9 @@ mod destination;
 mod failure;
 mod info;
 mod output;
+mod printer;
 mod query;
+mod sources;
 
 use std::process::ExitCode;
 

@@ -109,6 +109,29 @@ fn directions_limits_and_decimals() {
 }
 
 #[test]
+fn paths_ranges_and_all_vertices() {
+    let desk = Desk::new();
+    desk.write("three", "3\n");
+    let ask = |rest: &str| desk.ok(&format!("query ring.gr --objects three --paths {rest}"));
+    let header = "query,rank,object,cost,path\n";
+    let rows = "1,1,3,30,1 2 3\n2,1,3,20,2 3\n3,1,3,0,3\n";
+    for method in ["auto", "ine", "ier-ch"] {
+        assert_eq!(
+            ask(&format!("--all-vertices --format csv --method {method}")),
+            format!("{header}{rows}")
+        );
+    }
+    let rows: Value =
+        serde_json::from_str(&ask("--vertex 2 --direction inbound --format json")).unwrap();
+    assert_eq!((&rows[0]["cost"], &rows[0]["path"]), (&json!(50), &json!(["3", "1", "2"])));
+    assert!(ask("--vertex 1").ends_with("30  1 2 3\n"));
+
+    let ask = |rest: &str| desk.ok(&format!("query town.gr --objects homes.txt --vertex 1 {rest}"));
+    assert_eq!(ask("--within 2000"), ask("-k 20 --max-cost 2000"));
+    assert!((12..20).contains(&ask("--within 2000").lines().count()));
+}
+
+#[test]
 fn names_come_back_as_text() {
     let desk = Desk::new();
     desk.write(

@@ -31,7 +31,9 @@ mod method;
 mod network;
 mod objects;
 mod open;
+mod router;
 mod shelf;
+mod sweep;
 mod wiring;
 
 pub use batch::BatchStats;
@@ -45,3 +47,4 @@ pub use roadknn_graph_core::{
     Neighbour, ObjectId, Place, Progress, Query, Result, Vertex, VertexId, VertexIds,
 };
 pub use roadknn_import::{NamedPlace, PlaceReader};
+pub use router::Router;

@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use roadknn_ch::Ch;
 use roadknn_graph_core::{
-    Graph, IndexFile, IndexWriter, Place, Progress, Result, Vertex, VertexId,
+    Graph, IndexFile, IndexWriter, NetworkIndex, Place, Progress, Result, Vertex, VertexId,
 };
 use roadknn_import::{NamedPlace, PlaceReader};
 
+use crate::indexes::Indexes;
 use crate::shelf::Shelf;
-use crate::{BuildOptions, Method, Objects, OpenOptions, wiring};
+use crate::{BuildOptions, Method, Objects, OpenOptions, Router, wiring};
 
 /// A road network and the indexes that have been built for it. Clones share both.
 ///
@@ -114,6 +116,16 @@ impl Network {
     ) -> Result<Objects> {
         let places = Vec::from_iter(places.into_iter().map(Into::into));
         wiring::engine(&self.shelf, method, &BuildOptions::new(), &())?.index(method, &places)
+    }
+
+    /// Scratch for finding paths. It uses the contraction hierarchy if that is at hand, and else
+    /// Dijkstra's algorithm.
+    pub fn router(&self) -> Result<Router> {
+        Ok(Router::new(self.graph(), self.shelf.has(Ch::NAME).then(|| self.ch()).transpose()?))
+    }
+
+    pub(crate) fn ch(&self) -> Result<Ch> {
+        Indexes { shelf: &self.shelf, options: &BuildOptions::new(), progress: &() }.ch()
     }
 
     /// Saves the graph and every index at hand. An older file stays whole until the new one is.

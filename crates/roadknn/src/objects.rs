@@ -48,6 +48,7 @@ trait AnySet: Send + Sync {
         rows: &mut Neighbours,
     ) -> Result<()>;
     fn len(&self) -> usize;
+    fn place(&self, id: ObjectId) -> Option<Place>;
     fn insert(&mut self, id: ObjectId, place: Place) -> Result<()>;
     fn remove(&mut self, id: ObjectId) -> Option<Place>;
     fn memory_usage(&self) -> usize;
@@ -79,6 +80,10 @@ impl<S: KnnSearch + Send + 'static> AnySet for Set<S> {
 
     fn len(&self) -> usize {
         self.set.len()
+    }
+
+    fn place(&self, id: ObjectId) -> Option<Place> {
+        self.set.place(id)
     }
 
     fn insert(&mut self, id: ObjectId, place: Place) -> Result<()> {
@@ -118,6 +123,11 @@ impl Objects {
     /// Whether there are no objects.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Where an object is.
+    pub fn place(&self, id: ObjectId) -> Option<Place> {
+        self.set.place(id)
     }
 
     /// Adds the object, or moves it if it is in the set. Nothing is rebuilt.

@@ -4,26 +4,24 @@ use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use roadknn::CostUnit;
-
-use super::{BUFFER, COLUMNS, Row, RowWriter};
+use super::{BUFFER, COLUMNS, Layout, Row, RowWriter};
 
 pub(super) struct Csv<W: Write> {
     out: csv::Writer<W>,
-    unit: CostUnit,
+    layout: Layout,
     started: bool,
     numbers: String,
 }
 
 impl<W: Write> Csv<W> {
-    pub(super) fn new(out: W, unit: CostUnit) -> Self {
+    pub(super) fn new(out: W, layout: Layout) -> Self {
         let out = csv::WriterBuilder::new().buffer_capacity(BUFFER).from_writer(out);
-        Self { out, unit, started: false, numbers: String::new() }
+        Self { out, layout, started: false, numbers: String::new() }
     }
 
     fn start(&mut self) -> io::Result<()> {
         if !std::mem::replace(&mut self.started, true) {
-            self.out.write_record(COLUMNS).map_err(cause)?;
+            self.out.write_record(&COLUMNS[..self.layout.columns()]).map_err(cause)?;
         }
         Ok(())
     }
@@ -33,12 +31,12 @@ impl<W: Write> RowWriter for Csv<W> {
     fn row(&mut self, row: &Row<'_>) -> io::Result<()> {
         self.start()?;
         self.numbers.clear();
-        write!(self.numbers, "{} {}", row.rank, self.unit.display(row.cost))
+        write!(self.numbers, "{} {}", row.rank, self.layout.unit.display(row.cost))
             .map_err(io::Error::other)?;
         let (rank, cost) = self.numbers.split_once(' ').unwrap_or_default();
-        self.out
-            .write_record([&as_text(row.query), rank, &as_text(row.object), cost])
-            .map_err(cause)
+        let path = row.path.join(" ");
+        let cells = [&as_text(row.query), rank, &as_text(row.object), cost, &as_text(&path)];
+        self.out.write_record(&cells[..self.layout.columns()]).map_err(cause)
     }
 
     fn finish(&mut self) -> io::Result<()> {

@@ -2,19 +2,17 @@
 
 use std::io::{self, Write};
 
-use roadknn::CostUnit;
-
-use super::{Row, RowWriter};
+use super::{Layout, Row, RowWriter};
 
 pub(super) struct Json<W> {
     out: W,
-    unit: CostUnit,
+    layout: Layout,
     started: bool,
 }
 
 impl<W> Json<W> {
-    pub(super) fn new(out: W, unit: CostUnit) -> Self {
-        Self { out, unit, started: false }
+    pub(super) fn new(out: W, layout: Layout) -> Self {
+        Self { out, layout, started: false }
     }
 }
 
@@ -25,7 +23,12 @@ impl<W: Write> RowWriter for Json<W> {
         serde_json::to_writer(&mut self.out, row.query)?;
         write!(self.out, ", \"rank\": {}, \"object\": ", row.rank)?;
         serde_json::to_writer(&mut self.out, row.object)?;
-        write!(self.out, ", \"cost\": {}}}", self.unit.display(row.cost))
+        write!(self.out, ", \"cost\": {}", self.layout.unit.display(row.cost))?;
+        if self.layout.paths {
+            write!(self.out, ", \"path\": ")?;
+            serde_json::to_writer(&mut self.out, row.path)?;
+        }
+        write!(self.out, "}}")
     }
 
     fn finish(&mut self) -> io::Result<()> {

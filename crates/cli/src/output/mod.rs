@@ -10,7 +10,8 @@ use roadknn::{Cost, CostUnit};
 
 use crate::args::Format;
 
-const COLUMNS: [&str; 4] = ["query", "rank", "object", "cost"];
+/// The last is there only if paths are asked for.
+const COLUMNS: [&str; 5] = ["query", "rank", "object", "cost", "path"];
 const BUFFER: usize = 1 << 16;
 
 pub(crate) struct Row<'a> {
@@ -18,6 +19,20 @@ pub(crate) struct Row<'a> {
     pub(crate) rank: u64,
     pub(crate) object: &'a str,
     pub(crate) cost: Cost,
+    /// Vertex ids; empty unless paths are asked for.
+    pub(crate) path: &'a [String],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    pub(crate) unit: CostUnit,
+    pub(crate) paths: bool,
+}
+
+impl Layout {
+    fn columns(self) -> usize {
+        COLUMNS.len() - usize::from(!self.paths)
+    }
 }
 
 pub(crate) trait RowWriter {
@@ -27,12 +42,12 @@ pub(crate) trait RowWriter {
 
 pub(crate) fn writer<'a>(
     format: Format,
-    unit: CostUnit,
+    layout: Layout,
     out: &'a mut dyn Write,
 ) -> Box<dyn RowWriter + 'a> {
     match format {
-        Format::Table => Box::new(table::Table::new(BufWriter::with_capacity(BUFFER, out), unit)),
-        Format::Csv => Box::new(csv::Csv::new(out, unit)),
-        Format::Json => Box::new(json::Json::new(BufWriter::with_capacity(BUFFER, out), unit)),
+        Format::Table => Box::new(table::Table::new(BufWriter::with_capacity(BUFFER, out), layout)),
+        Format::Csv => Box::new(csv::Csv::new(out, layout)),
+        Format::Json => Box::new(json::Json::new(BufWriter::with_capacity(BUFFER, out), layout)),
     }
 }

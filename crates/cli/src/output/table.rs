@@ -2,24 +2,23 @@
 
 use std::io::{self, Write};
 
-use roadknn::CostUnit;
 use unicode_width::UnicodeWidthStr;
 
-use super::{COLUMNS, Row, RowWriter};
+use super::{COLUMNS, Layout, Row, RowWriter};
 
 /// Rows are aligned this many at a time. A column can widen from one page to the next.
 const PAGE: usize = 4096;
 
 pub(super) struct Table<W> {
     out: W,
-    unit: CostUnit,
-    page: Vec<[String; 4]>,
+    layout: Layout,
+    page: Vec<[String; 5]>,
     widths: [usize; 4],
 }
 
 impl<W: Write> Table<W> {
-    pub(super) fn new(out: W, unit: CostUnit) -> Self {
-        Self { out, unit, page: vec![COLUMNS.map(String::from)], widths: [0; 4] }
+    pub(super) fn new(out: W, layout: Layout) -> Self {
+        Self { out, layout, page: vec![COLUMNS.map(String::from)], widths: [0; 4] }
     }
 
     fn print_page(&mut self) -> io::Result<()> {
@@ -31,8 +30,9 @@ impl<W: Write> Table<W> {
             let [a, b, c, d] = std::array::from_fn(|column| {
                 " ".repeat(self.widths[column] - cells[column].width())
             });
-            let [query, rank, object, cost] = cells;
-            writeln!(self.out, "{query}{a}  {b}{rank}  {object}{c}  {d}{cost}")?;
+            let [query, rank, object, cost, path] = cells;
+            let path = if self.layout.paths { format!("  {path}") } else { String::new() };
+            writeln!(self.out, "{query}{a}  {b}{rank}  {object}{c}  {d}{cost}{path}")?;
         }
         Ok(())
     }
@@ -41,13 +41,14 @@ impl<W: Write> Table<W> {
 impl<W: Write> RowWriter for Table<W> {
     fn row(&mut self, row: &Row<'_>) -> io::Result<()> {
         // A line break or an escape sequence in a name must not reach the terminal.
-        let [query, object] =
-            [row.query, row.object].map(|name| name.replace(char::is_control, " "));
+        let [query, object, path] = [row.query, row.object, &row.path.join(" ")]
+            .map(|name| name.replace(char::is_control, " "));
         self.page.push([
             query,
             row.rank.to_string(),
             object,
-            self.unit.display(row.cost).to_string(),
+            self.layout.unit.display(row.cost).to_string(),
+            path,
         ]);
         if self.page.len() == PAGE { self.print_page() } else { Ok(()) }
     }

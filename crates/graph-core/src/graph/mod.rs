@@ -65,6 +65,11 @@ impl Graph {
         (0..self.vertex_count()).map(Vertex::from_index)
     }
 
+    /// Every vertex, in ascending order of the user's ids.
+    pub fn vertices_by_id(&self) -> &[Vertex] {
+        &self.0.by_position
+    }
+
     /// The vertex that the user calls `id`.
     pub fn vertex<'a>(&self, id: impl Into<VertexId<'a>>) -> Result<Vertex> {
         let id = id.into();

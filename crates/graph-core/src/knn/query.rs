@@ -65,6 +65,11 @@ impl Query {
         Self { k, max_cost: Cost::MAX, direction: Direction::Outbound }
     }
 
+    /// All objects that cost at most `max_cost`, outbound.
+    pub fn within(max_cost: Cost) -> Self {
+        Self::nearest(usize::MAX).max_cost(max_cost)
+    }
+
     /// Leaves out objects that cost more than `max_cost`.
     #[must_use]
     pub fn max_cost(self, max_cost: Cost) -> Self {
@@ -80,5 +85,15 @@ impl Query {
     /// The most rows that an answer has.
     pub fn k(&self) -> usize {
         self.k
+    }
+
+    /// The highest cost that a row may have.
+    pub fn get_max_cost(&self) -> Cost {
+        self.max_cost
+    }
+
+    /// Which way costs are measured.
+    pub fn get_direction(&self) -> Direction {
+        self.direction
     }
 }
