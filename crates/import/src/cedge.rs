@@ -36,9 +36,11 @@ pub(crate) fn read(path: &Path, nodes: Option<&Path>, context: &mut Context<'_>)
         Ok(())
     })?;
 
+    if edges.is_empty() {
+        return Err(malformed("the file has no edges"));
+    }
     let mut builder = match nodes {
         Some(nodes) => read_nodes(nodes, context).map_err(|error| error.in_file(nodes))?,
-        None if edges.is_empty() => return Err(malformed("the file has no edges")),
         None => GraphBuilder::new(VertexIds::numbers(edges.iter().flat_map(|edge| edge.ends)))?,
     };
     builder.set_unit(unit);

@@ -115,6 +115,7 @@ fn decimal_weights_are_kept_exactly() {
 #[test]
 fn bad_edge_lists_are_refused_with_their_place() {
     for (text, message) in [
+        ("", "x.cedge: the file has no edges"),
         ("0 1 2 -0.5\n", "x.cedge:1: the weight \"-0.5\" is negative"),
         ("0 1 2 0,5\n", "x.cedge:1: the weight \"0,5\" is not a number"),
         ("0 1 2 1\n1 2 3 1\n", "x.cedge:2: the network has no vertex \"3\""),
