@@ -27,6 +27,7 @@
 mod builder;
 mod draft;
 mod index;
+mod labels;
 mod path;
 mod remainder;
 mod search;

@@ -8,6 +8,7 @@
 //! | [`KnnSearch`] | the k nearest objects of a place |
 //! | [`DistanceOracle`] | pin a source once, then ask for many targets |
 //! | [`IntervalIndex`] | bounds on a distance that can be refined |
+//! | [`LabelIndex`] | the labels of a vertex: (hub, distance) pairs |
 //! | [`SiteIndex`], [`SpatialIndex`] | a method's index of the vertices that hold objects |
 //! | [`NetworkIndex`] | an immutable index that is saved to and mapped from an [`IndexFile`] |
 //! | [`MinQueue`] | the priority queue of a search |
@@ -36,6 +37,7 @@ mod graph;
 mod ids;
 mod interval;
 mod knn;
+mod labels;
 mod oracle;
 #[cfg(feature = "partition")]
 mod partition;
@@ -59,6 +61,7 @@ pub use knn::{
     Collector, KnnSearch, Neighbour, Neighbours, ObjectId, ObjectSet, Place, Query, SiteIndex,
     SpatialIndex,
 };
+pub use labels::LabelIndex;
 pub use oracle::DistanceOracle;
 #[cfg(feature = "partition")]
 pub use partition::Partitioner;

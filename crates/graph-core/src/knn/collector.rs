@@ -27,8 +27,18 @@ impl Neighbour {
 }
 
 /// An answer: a slice of [`Neighbour`], nearest first. Reuse one, and queries allocate nothing.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Neighbours(pub(super) Vec<Neighbour>);
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Neighbours(
+    pub(super) Vec<Neighbour>,
+    /// Scratch for the rows that passed a filter. It is empty between queries.
+    pub(super) Vec<Neighbour>,
+);
+
+impl std::fmt::Debug for Neighbours {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Neighbours").field(&self.0).finish()
+    }
+}
 
 impl Deref for Neighbours {
     type Target = [Neighbour];
@@ -106,11 +116,18 @@ impl<'a> Collector<'a> {
             return;
         }
         for &object in self.roster.residents.get(&site).into_iter().flatten() {
-            let row = Neighbour { cost, object };
-            let kept = if self.k <= SORTED_UP_TO { self.insert(row) } else { self.push(row) };
-            if !kept {
+            if !self.keep(Neighbour { cost, object }) {
                 break;
             }
+        }
+    }
+
+    /// As [`offer`](Self::offer) without its look-up, for a site whose only object is known from
+    /// [`SiteIndex::set_sole_object`](crate::SiteIndex::set_sole_object).
+    #[inline]
+    pub fn offer_sole_object(&mut self, object: ObjectId, cost: Cost) {
+        if cost <= self.radius {
+            self.keep(Neighbour { cost, object });
         }
     }
 
@@ -118,6 +135,11 @@ impl<'a> Collector<'a> {
     pub fn sites_kept(&self) -> usize {
         let rows = self.sorted.iter().chain(&self.heap);
         FxHashSet::from_iter(rows.map(|row| self.roster.places[&row.object])).len()
+    }
+
+    #[inline]
+    fn keep(&mut self, row: Neighbour) -> bool {
+        if self.k <= SORTED_UP_TO { self.insert(row) } else { self.push(row) }
     }
 
     #[inline]

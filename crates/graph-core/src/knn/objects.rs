@@ -33,6 +33,14 @@ pub trait SiteIndex: Send + Sync {
     /// Removes a vertex that is a site.
     fn remove(&mut self, site: Vertex);
 
+    /// Tells which object is alone on a site, or with `None` that there are several. It is called
+    /// whenever that may have changed. An index that keeps the answer can use
+    /// [`Collector::offer_sole_object`](crate::Collector::offer_sole_object).
+    #[inline]
+    fn set_sole_object(&mut self, site: Vertex, object: Option<ObjectId>) {
+        let _ = (site, object);
+    }
+
     /// The bytes that it takes, without the network index.
     fn memory_usage(&self) -> usize;
 }
@@ -76,6 +84,10 @@ impl Roster {
     }
 }
 
+fn sole(residents: &[ObjectId]) -> Option<ObjectId> {
+    residents.first().copied().filter(|_| residents.len() == 1)
+}
+
 /// A set of objects, indexed for one method by [`KnnSearch::index_objects`].
 ///
 /// Any number of searchers on the same network index can share it.
@@ -104,7 +116,11 @@ impl<S: SiteIndex> ObjectSet<S> {
                 sites.push(site);
             }
         }
-        Ok(Self { graph: graph.clone(), fingerprint, sites: index(&sites)?, roster })
+        let mut sites = index(&sites)?;
+        for (&site, residents) in &roster.residents {
+            sites.set_sole_object(site, sole(residents));
+        }
+        Ok(Self { graph: graph.clone(), fingerprint, sites, roster })
     }
 
     /// The number of objects.
@@ -126,9 +142,11 @@ impl<S: SiteIndex> ObjectSet<S> {
     pub fn insert(&mut self, id: ObjectId, place: impl Into<Place>) -> Result<()> {
         let site = place.into().site(&self.graph)?;
         self.remove(id);
-        if self.roster.add(&self.graph, id, site) {
+        let alone = self.roster.add(&self.graph, id, site);
+        if alone {
             self.sites.insert(site);
         }
+        self.sites.set_sole_object(site, alone.then_some(id));
         Ok(())
     }
 
@@ -140,6 +158,8 @@ impl<S: SiteIndex> ObjectSet<S> {
         if residents.is_empty() {
             self.roster.residents.remove(&site);
             self.sites.remove(site);
+        } else {
+            self.sites.set_sole_object(site, sole(residents));
         }
         *self.roster.populations.get_mut(&self.graph.component(site))? -= 1;
         Some(site.into())

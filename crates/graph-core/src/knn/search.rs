@@ -1,8 +1,8 @@
 //! The trait of every kNN method.
 
 use crate::{
-    Collector, Counts, Direction, Error, ErrorKind, Graph, Neighbours, ObjectSet, Place, Query,
-    Result, SiteIndex, Vertex,
+    Collector, Counts, Direction, Error, ErrorKind, Graph, Neighbours, ObjectId, ObjectSet, Place,
+    Query, Result, SiteIndex, Vertex,
 };
 
 /// A searcher: one thread's scratch for one kNN method.
@@ -42,7 +42,7 @@ pub trait KnnSearch {
         Counts::default()
     }
 
-    /// Indexes a set of objects. Each object's [`ObjectId`](crate::ObjectId) is its position.
+    /// Indexes a set of objects. Each object's [`ObjectId`] is its position.
     fn index_objects(
         &self,
         places: impl IntoIterator<Item = impl Into<Place>>,
@@ -87,6 +87,39 @@ pub trait KnnSearch {
             self.search(objects.sites(), source, query.direction, &mut found);
             rows.0 = found.finish();
         }
+        Ok(())
+    }
+
+    /// As [`knn_into`](Self::knn_into), among the objects that pass `filter`.
+    ///
+    /// The filter sees objects nearest first, each at most once, and none after the k-th that
+    /// passes. The work is that of a few plain queries for as many objects as it sees, so a filter
+    /// that few objects pass is better served by an object set of its own.
+    fn knn_filtered_into(
+        &mut self,
+        objects: &ObjectSet<Self::Sites>,
+        from: impl Into<Place>,
+        query: &Query,
+        filter: &mut dyn FnMut(ObjectId) -> bool,
+        rows: &mut Neighbours,
+    ) -> Result<()> {
+        // Methods prune by the nearest k sites, so the filter stays outside them: ever wider plain
+        // queries are sifted. Rows have one order, so each answer starts with the one before.
+        let (from, mut passed) = (from.into(), std::mem::take(&mut rows.1));
+        let (mut wider, mut seen) = (Query { k: query.k.saturating_mul(2), ..*query }, 0);
+        loop {
+            self.knn_into(objects, from, &wider, rows)?;
+            let missing = query.k - passed.len();
+            passed.extend(rows[seen..].iter().filter(|row| filter(row.object)).take(missing));
+            seen = rows.len();
+            if passed.len() == query.k || seen < wider.k || seen == objects.len() {
+                break;
+            }
+            wider.k = seen.saturating_mul(if passed.len() > query.k / 2 { 2 } else { 4 });
+        }
+        rows.0.clear();
+        rows.0.append(&mut passed);
+        rows.1 = passed;
         Ok(())
     }
 }

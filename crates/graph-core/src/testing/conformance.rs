@@ -71,7 +71,7 @@ pub fn for_each_network(check: impl Fn(&Sketch, &Graph, u64)) {
 }
 
 /// Checks a kNN method: known cases, then every network of [`for_each_network`] with ties, cost
-/// limits, both directions, alternating object sets and objects that come, move and go.
+/// limits, filters, both directions, alternating object sets and objects that come, move and go.
 ///
 /// `make` also receives a random number, from which it can pick the method's parameters.
 pub fn check_knn<S: KnnSearch>(needs: Needs, make: impl Fn(&Graph, u64) -> Result<S>) {
@@ -105,7 +105,7 @@ fn check_searcher<S: KnnSearch>(mut search: S, sketch: &Sketch, rng: &mut Rng) {
         let k = [1, 2, 3, 5, 10, 40, 200, usize::MAX][rng.u32(..8) as usize];
         let max_cost = any_limit(rng, &distances);
         let query = Query::nearest(k).max_cost(max_cost).direction(direction);
-        for which in [0, 1, 0] {
+        for (turn, which) in [0, 1, 0].into_iter().enumerate() {
             let (ids, set) = &sets[which];
             let reachable = (0..).zip(ids).filter_map(|(position, id)| {
                 let cost = distances[(*id)? as usize].filter(|&cost| cost <= max_cost)?;
@@ -113,6 +113,22 @@ fn check_searcher<S: KnnSearch>(mut search: S, sketch: &Sketch, rng: &mut Rng) {
             });
             let mut expected = Vec::from_iter(reachable);
             expected.sort();
+            if turn == round as usize % 4 {
+                let (every, mut asked) = ([1, 2, 3, 17, 1000][rng.u32(..5) as usize], Vec::new());
+                let passes = |object: ObjectId| (object.index() + 1).is_multiple_of(every);
+                let mut filter = |object| {
+                    asked.push(object);
+                    passes(object)
+                };
+                let from = vertex(&graph, source);
+                let outcome = search.knn_filtered_into(set, from, &query, &mut filter, &mut rows);
+                outcome.expect("a valid query");
+                let passing = expected.iter().copied().filter(|row| passes(row.object)).take(k);
+                assert_eq!(rows[..], Vec::from_iter(passing), "one in {every}, {query:?}");
+                let nearest = expected.iter().map(|row| row.object).take(asked.len());
+                assert_eq!(asked, Vec::from_iter(nearest), "the filter sees the nearest first");
+                assert!(rows.len() < k || asked.last() == rows.last().map(|row| &row.object));
+            }
             expected.truncate(k);
             search.knn_into(set, vertex(&graph, source), &query, &mut rows).expect("a valid query");
             assert_eq!(rows[..], expected, "from {source}, {query:?}, objects {ids:?}");

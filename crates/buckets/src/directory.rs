@@ -1,0 +1,108 @@
+//! Where each hub's bucket starts: a hash table in which a look-up reads one cache line, and a hub
+//! with no bucket takes the same branches as one that has.
+
+use roadknn_graph_core::prefetch;
+
+use crate::kernels::{Kernels, Scalar};
+
+const VACANT: u32 = u32::MAX;
+/// The lane that holds no hub. Its start is always 0, and in place of a hub it counts the hubs that
+/// found the line full and went on to the next.
+const LAST: usize = 7;
+/// The most hubs that a line holds on average. About one line in a hundred then overflows.
+const LOAD: usize = 3;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+struct Line {
+    hubs: [u32; 8],
+    starts: [u32; 8],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Directory {
+    lines: Vec<Line>,
+    len: usize,
+}
+
+impl Directory {
+    pub(crate) fn with_capacity(hubs: usize) -> Self {
+        let mut empty = Line { hubs: [VACANT; 8], starts: [0; 8] };
+        empty.hubs[LAST] = 0;
+        Self { lines: vec![empty; hubs / LOAD + 1], len: 0 }
+    }
+
+    #[inline(always)]
+    fn home(&self, hub: u32) -> usize {
+        ((u64::from(hub.wrapping_mul(0x9E37_79B1)) * self.lines.len() as u64) >> 32) as usize
+    }
+
+    /// The lines from `first` on, once around.
+    fn probes(&self, first: usize) -> impl Iterator<Item = usize> + use<> {
+        (first..self.lines.len()).chain(0..first)
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, hub: u32) {
+        prefetch(&self.lines, self.home(hub));
+    }
+
+    /// The start of the hub's bucket, or 0.
+    #[inline(always)]
+    pub(crate) fn get(&self, kernels: impl Kernels, hub: u32) -> u32 {
+        let line = &self.lines[self.home(hub)];
+        if line.hubs[LAST] != 0 {
+            return self.locate(hub).map_or(0, |(at, lane)| self.lines[at].starts[lane]);
+        }
+        line.starts[kernels.find(&line.hubs, hub)]
+    }
+
+    #[cold]
+    fn locate(&self, hub: u32) -> Option<(usize, usize)> {
+        for at in self.probes(self.home(hub)) {
+            match Scalar.find(&self.lines[at].hubs, hub) {
+                LAST if self.lines[at].hubs[LAST] == 0 => break,
+                LAST => {}
+                lane => return Some((at, lane)),
+            }
+        }
+        None
+    }
+
+    /// Adds a hub that is not listed.
+    pub(crate) fn insert(&mut self, hub: u32, start: u32) {
+        if self.len >= LOAD * self.lines.len() {
+            let old = std::mem::replace(self, Self::with_capacity(self.len + self.len / 2));
+            let lanes = old.lines.iter().flat_map(|line| line.hubs.into_iter().zip(line.starts));
+            lanes.filter(|lane| lane.1 != 0).for_each(|(hub, start)| self.insert(hub, start));
+        }
+        self.len += 1;
+        for at in self.probes(self.home(hub)) {
+            let line = &mut self.lines[at];
+            match Scalar.find(&line.hubs, VACANT) {
+                LAST => line.hubs[LAST] += 1,
+                lane => return (line.hubs[lane], line.starts[lane]) = (hub, start),
+            }
+        }
+    }
+
+    /// Changes the start of a listed hub.
+    pub(crate) fn update(&mut self, hub: u32, start: u32) {
+        let (at, lane) = self.locate(hub).expect("the hub is listed");
+        self.lines[at].starts[lane] = start;
+    }
+
+    /// Drops a listed hub.
+    pub(crate) fn remove(&mut self, hub: u32) {
+        let (at, lane) = self.locate(hub).expect("the hub is listed");
+        (self.lines[at].hubs[lane], self.lines[at].starts[lane]) = (VACANT, 0);
+        self.len -= 1;
+        for passed in self.probes(self.home(hub)).take_while(|&passed| passed != at) {
+            self.lines[passed].hubs[LAST] -= 1;
+        }
+    }
+
+    pub(crate) fn memory_usage(&self) -> usize {
+        size_of_val(&self.lines[..])
+    }
+}

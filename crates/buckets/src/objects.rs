@@ -1,0 +1,153 @@
+//! The object index: the sites' labels, filed by hub.
+
+use rayon::prelude::*;
+use roadknn_graph_core::{Cost, Direction, LabelIndex, ObjectId, Result, SiteIndex, Vertex};
+use rustc_hash::FxHashMap;
+
+use crate::buckets::{Buckets, Edit};
+use crate::kernels::{Job, Kernels, dispatch};
+
+/// Fewer sites than this are indexed on the calling thread.
+const SITES_PER_TASK: usize = 1024;
+
+/// The labels that each side files. A query meets the labels of the opposite direction.
+const FILED: [Direction; 2] = [Direction::Inbound, Direction::Outbound];
+
+/// The object index of [`BucketSearch`](crate::BucketSearch): a bucket of sites for each hub.
+///
+/// The buckets of one direction are limited to 32 GiB. Indexing more is an error, and an insertion
+/// past that panics.
+#[derive(Clone, Debug)]
+pub struct BucketSites<L: LabelIndex> {
+    labels: L,
+    /// For outbound queries and then, unless the graph is symmetric, for inbound ones.
+    sides: Vec<Buckets>,
+    /// Entries name a site by its slot here, so a query's scratch is as small as the set.
+    pub(crate) slots: Vec<Slot>,
+    slot_of: FxHashMap<Vertex, u32>,
+    vacant: Vec<u32>,
+    scratch: L::Scratch,
+    edits: Vec<Edit>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slot {
+    pub(crate) site: Vertex,
+    pub(crate) sole_object: Option<ObjectId>,
+}
+
+impl<L: LabelIndex> BucketSites<L> {
+    pub(crate) fn new(labels: &L, sites: &[Vertex]) -> Result<Self> {
+        // Vertices are numbered for locality, and slots inherit it.
+        let mut sites = sites.to_vec();
+        sites.sort_unstable();
+        let file = |direction| {
+            let pairs_of = |(task, sites): (usize, &[Vertex])| {
+                let (mut scratch, mut pairs) = (L::Scratch::default(), Vec::new());
+                for (slot, &site) in (task * SITES_PER_TASK..).zip(sites) {
+                    let add = |hub, entry| pairs.push((hub, entry));
+                    for_each_entry(labels, &mut scratch, site, slot, direction, add);
+                }
+                pairs
+            };
+            let mut pairs;
+            if sites.len() <= SITES_PER_TASK {
+                pairs = pairs_of((0, &sites));
+                pairs.sort_unstable();
+            } else {
+                let tasks = sites.par_chunks(SITES_PER_TASK).enumerate();
+                pairs = tasks.map(pairs_of).collect::<Vec<_>>().concat();
+                pairs.par_sort_unstable();
+            }
+            Buckets::new(&pairs)
+        };
+        let sides = if labels.graph().is_symmetric() { 1 } else { 2 };
+        Ok(Self {
+            labels: labels.clone(),
+            sides: FILED.into_iter().take(sides).map(file).collect::<Result<_>>()?,
+            slots: sites.iter().map(|&site| Slot { site, sole_object: None }).collect(),
+            slot_of: sites.into_iter().zip(0..).collect(),
+            vacant: Vec::new(),
+            scratch: L::Scratch::default(),
+            edits: Vec::new(),
+        })
+    }
+
+    /// The buckets that a query in `direction` reads.
+    #[inline]
+    pub(crate) fn side(&self, direction: Direction) -> &Buckets {
+        &self.sides[if direction == Direction::Outbound { 0 } else { self.sides.len() - 1 }]
+    }
+
+    fn edit(&mut self, site: Vertex, slot: u32, apply: impl Fn(&mut Buckets, &Edit)) {
+        let Self { labels, sides, scratch, edits, .. } = self;
+        for (buckets, direction) in sides.iter_mut().zip(FILED) {
+            edits.clear();
+            for_each_entry(labels, scratch, site, slot as usize, direction, |hub, entry| {
+                buckets.directory.prefetch(hub);
+                edits.push(Edit::new(hub, entry));
+            });
+            dispatch(Locate(buckets, edits));
+            edits.iter().for_each(|edit| apply(buckets, edit));
+        }
+    }
+}
+
+struct Locate<'a>(&'a Buckets, &'a mut [Edit]);
+
+impl Job for Locate<'_> {
+    #[inline(always)]
+    fn run(self, kernels: impl Kernels) {
+        self.0.locate(kernels, self.1);
+    }
+}
+
+/// Calls `each` with every hub of a site's label, and the entry for that hub's bucket.
+fn for_each_entry<L: LabelIndex>(
+    labels: &L,
+    scratch: &mut L::Scratch,
+    site: Vertex,
+    slot: usize,
+    direction: Direction,
+    mut each: impl FnMut(u32, u64),
+) {
+    // There are no more slots than vertices, so a slot fits where a vertex does.
+    let (packing, slot) = (labels.graph().packing(), Vertex::from_index(slot));
+    labels.label(scratch, site, direction, Cost::MAX, |hub, cost| {
+        each(hub, packing.key(cost, slot));
+        Cost::MAX
+    });
+}
+
+impl<L: LabelIndex> SiteIndex for BucketSites<L> {
+    fn insert(&mut self, site: Vertex) {
+        let filled = Slot { site, sole_object: None };
+        let slot = self.vacant.pop().unwrap_or_else(|| {
+            self.slots.push(filled);
+            self.slots.len() as u32 - 1
+        });
+        self.slots[slot as usize] = filled;
+        self.slot_of.insert(site, slot);
+        self.edit(site, slot, Buckets::insert);
+    }
+
+    fn remove(&mut self, site: Vertex) {
+        if let Some(slot) = self.slot_of.remove(&site) {
+            self.vacant.push(slot);
+            self.edit(site, slot, Buckets::remove);
+        }
+    }
+
+    fn set_sole_object(&mut self, site: Vertex, object: Option<ObjectId>) {
+        if let Some(&slot) = self.slot_of.get(&site) {
+            self.slots[slot as usize].sole_object = object;
+        }
+    }
+
+    fn memory_usage(&self) -> usize {
+        self.sides.iter().map(Buckets::memory_usage).sum::<usize>()
+            + self.slots.capacity() * size_of::<Slot>()
+            + self.slot_of.capacity() * (size_of::<(Vertex, u32)>() + 1)
+            + self.vacant.capacity() * size_of::<u32>()
+    }
+}

@@ -1,0 +1,32 @@
+//! Hub labels, stored or searched for.
+
+use crate::{Cost, Direction, NetworkIndex, Vertex};
+
+/// An index that gives each vertex two *labels*: lists of hubs, with the cost of a path to each
+/// (outbound) or from each (inbound).
+///
+/// The distance from `s` to `t` is the lowest sum over the hubs that the outbound label of `s` and
+/// the inbound label of `t` share. If they share none there is no path. On a symmetric graph the
+/// two labels of a vertex are the same.
+pub trait LabelIndex: NetworkIndex {
+    /// What one thread needs to produce labels. It stays small, whatever the size of the graph.
+    type Scratch: Clone + Default + Send + Sync + std::fmt::Debug;
+
+    /// Calls `visit` with each hub of a label and its cost, as far as that is at most `limit`.
+    /// `visit` returns the limit from then on, which must not grow.
+    ///
+    /// A hub is any number below the graph's vertex count, and comes at most once. Near hubs tend
+    /// to come first. No cost exceeds the graph's [`cost_bound`](crate::Graph::cost_bound), and
+    /// equal calls give equal pairs.
+    fn label(
+        &self,
+        scratch: &mut Self::Scratch,
+        vertex: Vertex,
+        direction: Direction,
+        limit: Cost,
+        visit: impl FnMut(u32, Cost) -> Cost,
+    );
+
+    /// Equal for two indexes that give the same labels. It takes constant time.
+    fn label_fingerprint(&self) -> u64;
+}

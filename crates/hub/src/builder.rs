@@ -1,0 +1,127 @@
+//! The construction: cut off dead ends, label, and pack.
+
+use rayon::prelude::*;
+use roadknn_graph_core::{
+    Array, Cost, Error, ErrorKind, Graph, Packing, Progress, Result, Vertex, checksum,
+};
+
+use crate::dead_ends::DeadEnds;
+use crate::index::{Head, Hub, Labels, PADDING};
+use crate::labelling::{Label, Labeller, directions};
+use crate::sampling;
+
+/// Builds a [`Hub`] index on all cores. The result does not depend on their number.
+///
+/// ```
+/// use roadknn_graph_core::testing::Sketch;
+/// use roadknn_hub::HubBuilder;
+///
+/// let graph = Sketch::town(10, 1).build()?;
+/// let ch = roadknn_ch::Ch::build(&graph)?;
+/// let hub = HubBuilder::new().order(ch.order()).build(&graph)?;
+/// # Ok::<(), roadknn_graph_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct HubBuilder {
+    order: Option<Array<Vertex>>,
+}
+
+impl HubBuilder {
+    /// A builder that finds its own order, by sampling shortest paths.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes this order: every vertex once, from the least important to the most, as in a
+    /// contraction hierarchy. Any order gives exact distances, but a poor one gives labels whose
+    /// total size is quadratic.
+    #[must_use]
+    pub fn order(self, order: &[Vertex]) -> Self {
+        Self { order: Some(order.iter().rev().copied().collect()) }
+    }
+
+    /// Builds the index.
+    ///
+    /// Fails if the order does not list each vertex once, or if the labels of one direction would
+    /// have 2³² entries.
+    pub fn build(&self, graph: &Graph) -> Result<Hub> {
+        self.build_with_progress(graph, &())
+    }
+
+    /// As [`build`](Self::build), reporting the number of vertices that have become hubs.
+    pub fn build_with_progress(&self, graph: &Graph, progress: &dyn Progress) -> Result<Hub> {
+        if self.order.as_ref().is_some_and(|order| !lists_each_vertex_once(order, graph)) {
+            let cause = "the order of the hubs must list each vertex of the network once";
+            return Err(Error::new(ErrorKind::Input, cause));
+        }
+        let dead_ends = DeadEnds::new(graph);
+        let rows = directions(graph).iter().map(|&direction| dead_ends.rows(direction));
+        let mut labeller = Labeller::new(graph, rows.collect(), progress);
+        match &self.order {
+            Some(order) => labeller.extend(order),
+            None => sampling::label_all(&mut labeller),
+        }
+
+        let Labeller { sides, hubs, .. } = { labeller };
+        let packed = sides.into_iter().zip(directions(graph)).map(|(side, &direction)| {
+            pack(graph.packing(), side.labels, &hubs, &dead_ends.anchors(direction))
+        });
+        let packed = packed.collect::<Result<Vec<_>>>()?;
+        Ok(Hub {
+            graph: graph.clone(),
+            fingerprint: checksum(&[graph.fingerprint(), checksum(&hubs)]),
+            outbound: packed[0].clone(),
+            inbound: packed[packed.len() - 1].clone(),
+        })
+    }
+}
+
+fn lists_each_vertex_once(order: &[Vertex], graph: &Graph) -> bool {
+    let mut missing = vec![true; graph.vertex_count()];
+    let is_new = |vertex: &Vertex| missing.get_mut(vertex.index()).is_some_and(std::mem::take);
+    order.len() == graph.vertex_count() && order.iter().all(is_new)
+}
+
+fn pack(
+    packing: Packing,
+    mut labels: Vec<Label>,
+    hubs: &[Vertex],
+    anchors: &[Option<(Vertex, Cost)>],
+) -> Result<Labels> {
+    let by_cost = |label: &mut Label| {
+        for key in &mut *label {
+            *key = packing.key(packing.cost(*key), hubs[packing.vertex(*key).index()]);
+        }
+        label.sort_unstable();
+        label.last().map_or(0, |&key| packing.cost(key))
+    };
+    let highest = labels.par_iter_mut().map(by_cost).max().unwrap_or(0);
+    // The end mark must cost more than any entry.
+    let width = (packing.key(highest + 1, Vertex::from_index(0)).ilog2() / 8 + 1) as usize;
+
+    let (mut starts, mut total) = (Vec::with_capacity(labels.len()), 1);
+    for label in &labels {
+        starts.push(total as u32);
+        total += label.len() + 1;
+    }
+    if u32::try_from(total).is_err() {
+        let cause = format!("the hub labels have {total} entries, past the limit of {}", u32::MAX);
+        return Err(Error::new(ErrorKind::Limit, cause));
+    }
+    let heads = anchors.iter().enumerate().map(|(vertex, anchor)| match *anchor {
+        Some((anchor, _)) if anchor.index() == vertex => {
+            Head { near: 0, far: starts[vertex], shift: 0 }
+        }
+        Some((anchor, shift)) => Head { near: starts[vertex], far: starts[anchor.index()], shift },
+        None => Head { near: starts[vertex], far: 0, shift: 0 },
+    });
+    let mut bytes = Vec::with_capacity(total * width + PADDING);
+    for label in [Label::new()].into_iter().chain(labels) {
+        for key in label.into_iter().chain([u64::MAX]) {
+            bytes.extend_from_slice(&key.to_le_bytes());
+            bytes.truncate(bytes.len() - (8 - width));
+        }
+    }
+    bytes.extend([u8::MAX; PADDING]);
+    Ok(Labels { heads: heads.collect(), bytes: bytes.into(), width })
+}

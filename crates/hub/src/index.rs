@@ -1,0 +1,151 @@
+//! The labels and their saved layout.
+//!
+//! An *entry* is a key of the graph's packing (cost, hub), cut to its low `width` bytes and stored
+//! little-endian. A *run* is entries in ascending order, then an end mark with every bit set. The
+//! run at 0 is empty. A label is two runs: a near one for the hubs of the dead end that the vertex
+//! is on, and a far one, shared by all that hang from one junction, whose costs are `shift` too low.
+//!
+//! | Section | Items |
+//! | --- | --- |
+//! | `fingerprint` | `u64`: a hash of the graph and of the order of the hubs |
+//! | `outbound_width` | `u32`: the bytes of an entry, from 1 to 8 |
+//! | `outbound_heads` | for each vertex `near: u32, far: u32, shift: u64`; runs start at these counts of entries |
+//! | `outbound_entries` | `u8`: the runs, then 8 bytes of padding |
+//! | `inbound_*` | the same for paths from the hubs; absent if the graph is symmetric |
+
+use bytemuck::{Pod, Zeroable};
+use roadknn_graph_core::{
+    Array, Cost, Direction, Graph, IndexFile, IndexWriter, LabelIndex, NetworkIndex, Result,
+    Vertex, prefetch,
+};
+
+use crate::HubBuilder;
+
+/// Lets every entry be read as a whole word.
+pub(crate) const PADDING: usize = 8;
+
+/// Hub labels for every vertex. A clone shares the data.
+#[derive(Clone, Debug)]
+pub struct Hub {
+    pub(crate) graph: Graph,
+    pub(crate) fingerprint: u64,
+    pub(crate) outbound: Labels,
+    /// Shares its arrays with `outbound` when the graph is symmetric.
+    pub(crate) inbound: Labels,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Labels {
+    pub(crate) heads: Array<Head>,
+    pub(crate) bytes: Array<u8>,
+    pub(crate) width: usize,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Head {
+    pub(crate) near: u32,
+    pub(crate) far: u32,
+    pub(crate) shift: Cost,
+}
+
+impl Hub {
+    /// Builds the labels on all cores, in an order found by sampling. See [`HubBuilder::build`].
+    pub fn build(graph: &Graph) -> Result<Self> {
+        HubBuilder::new().build(graph)
+    }
+
+    #[inline]
+    pub(crate) fn side(&self, direction: Direction) -> &Labels {
+        if direction == Direction::Outbound { &self.outbound } else { &self.inbound }
+    }
+
+    /// The sides that have arrays of their own.
+    fn stored(&self) -> impl Iterator<Item = (&'static str, &Labels)> {
+        let inbound = (!self.graph.is_symmetric()).then_some(("inbound", &self.inbound));
+        [("outbound", &self.outbound)].into_iter().chain(inbound)
+    }
+}
+
+impl Labels {
+    /// Starts loading a label, so that the misses on its cache lines overlap.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, vertex: Vertex) -> Head {
+        let head = self.heads[vertex.index()];
+        prefetch(&self.bytes, head.near as usize * self.width);
+        for line in 0..4 {
+            prefetch(&self.bytes, head.far as usize * self.width + 64 * line);
+        }
+        head
+    }
+}
+
+impl LabelIndex for Hub {
+    type Scratch = ();
+
+    #[inline(always)]
+    fn label(
+        &self,
+        (): &mut (),
+        vertex: Vertex,
+        direction: Direction,
+        mut limit: Cost,
+        mut visit: impl FnMut(u32, Cost) -> Cost,
+    ) {
+        let (labels, packing) = (self.side(direction), self.graph.packing());
+        let (head, bytes, width) = (labels.prefetch(vertex), &labels.bytes[..], labels.width);
+        let end = u64::MAX >> (64 - 8 * width);
+        for (start, shift) in [(head.near, 0), (head.far, head.shift)] {
+            let mut at = start as usize * width;
+            while let Some(&word) = bytes.get(at..at + 8).and_then(<[u8]>::first_chunk) {
+                let key = u64::from_le_bytes(word) & end;
+                if key == end || packing.cost(key) + shift > limit {
+                    break;
+                }
+                limit = visit(packing.vertex(key).index() as u32, packing.cost(key) + shift);
+                at += width;
+            }
+        }
+    }
+
+    fn label_fingerprint(&self) -> u64 {
+        self.fingerprint
+    }
+}
+
+impl NetworkIndex for Hub {
+    const NAME: &'static str = "hub";
+
+    #[inline]
+    fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    fn memory_usage(&self) -> usize {
+        self.stored().map(|(_, side)| side.heads.memory_usage() + side.bytes.memory_usage()).sum()
+    }
+
+    fn save(&self, file: &mut IndexWriter) -> Result<()> {
+        let mut part = file.part(Self::NAME, &self.graph);
+        part.value("fingerprint", self.fingerprint)?;
+        self.stored().try_for_each(|(name, side)| {
+            part.value(&format!("{name}_width"), side.width as u32)?;
+            part.array(&format!("{name}_heads"), &side.heads)?;
+            part.array(&format!("{name}_entries"), &side.bytes)
+        })
+    }
+
+    fn load(file: &IndexFile, graph: &Graph) -> Result<Self> {
+        let part = file.part(Self::NAME, graph)?;
+        let read = |name: &str| -> Result<Labels> {
+            Ok(Labels {
+                width: part.value::<u32>(&format!("{name}_width"))? as usize,
+                heads: part.array_of(&format!("{name}_heads"), graph.vertex_count())?,
+                bytes: part.array(&format!("{name}_entries"))?,
+            })
+        };
+        let (fingerprint, outbound) = (part.value("fingerprint")?, read("outbound")?);
+        let inbound = if graph.is_symmetric() { outbound.clone() } else { read("inbound")? };
+        Ok(Self { graph: graph.clone(), fingerprint, outbound, inbound })
+    }
+}
