@@ -2,6 +2,8 @@
 //!
 //! Missing a witness costs a spare shortcut and never a wrong answer, so every search is bounded.
 
+use std::collections::VecDeque;
+
 use roadknn_graph_core::{Cost, Graph, MinQueue, Packing, PlainQueue, Vertex};
 
 use crate::remainder::{Link, Remainder, Rows, Shortcut};
@@ -13,6 +15,9 @@ const WIDEST_ROW: usize = 512;
 pub(crate) struct Witnesses {
     costs: Costs,
     queue: PlainQueue,
+    /// Keys that tie with the last one popped. Taken in order of arrival, they keep a search over
+    /// links of weight zero near its start.
+    tied: VecDeque<u64>,
     packing: Packing,
     cost_bound: Cost,
     /// Links that leave the vertex being contracted.
@@ -27,6 +32,7 @@ impl Witnesses {
         Self {
             costs: Costs { slots: vec![0; graph.vertex_count()], top: 0, span },
             queue: PlainQueue::default(),
+            tied: VecDeque::new(),
             packing: graph.packing(),
             cost_bound,
             exits: Vec::new(),
@@ -108,8 +114,11 @@ impl Witnesses {
             self.costs.lower(vertex, 0);
             self.queue.reset(packing);
             self.queue.push(packing.key(0, Vertex::from_index(entry.other as usize)));
+            self.tied.clear();
             let mut budget = limit;
-            while let (Some(key), Some(farthest)) = (self.queue.pop(), self.exits.last()) {
+            while let (Some(key), Some(farthest)) =
+                (self.tied.pop_front().or_else(|| self.queue.pop()), self.exits.last())
+            {
                 let (tail, cost) = (packing.vertex(key).index() as u32, packing.cost(key));
                 let radius = 2 * through(farthest);
                 if cost > radius || budget == 0 {
@@ -124,7 +133,12 @@ impl Witnesses {
                     let cost = cost + 2 * link.weight;
                     if (cost <= radius) & (cost < self.costs.get(link.other)) {
                         self.costs.lower(link.other, cost);
-                        self.queue.push(packing.key(cost, Vertex::from_index(link.other as usize)));
+                        let next = packing.key(cost, Vertex::from_index(link.other as usize));
+                        if cost == packing.cost(key) {
+                            self.tied.push_back(next);
+                        } else {
+                            self.queue.push(next);
+                        }
                     }
                 }
                 let witnessed = |exit: &mut Link| self.costs.get(exit.other) <= 2 * through(exit);

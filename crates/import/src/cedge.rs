@@ -3,11 +3,14 @@
 use std::path::Path;
 
 use roadknn_graph_core::{
-    Coordinate, CostUnit, Decimal, Error, Graph, GraphBuilder, Result, VertexIds,
+    Coordinate, CostUnit, Decimal, Error, ErrorKind, Graph, GraphBuilder, Result, VertexIds,
 };
 
 use crate::lines::{Context, cut_in_last_weight};
 use crate::malformed;
+
+/// Zeros out to more decimals than this are a printer's padding, and do not set the unit.
+const PADDED_DECIMALS: u32 = 9;
 
 struct Edge {
     ends: [i64; 2],
@@ -26,6 +29,7 @@ pub(crate) fn read(path: &Path, nodes: Option<&Path>, context: &mut Context<'_>)
                 .map_err(|error: Error| Error::new(error.kind(), format!("the weight {error}")))?,
         };
         line.end()?;
+        let weight = if weight.decimals() > PADDED_DECIMALS { weight.trimmed() } else { weight };
         let longer = |edge: &Edge| edge.weight.decimals() == unit.decimals();
         let shorter = weight.decimals() < unit.decimals();
         if !line.terminated && shorter && edges.len() > 2 && edges.iter().all(longer) {
@@ -44,10 +48,18 @@ pub(crate) fn read(path: &Path, nodes: Option<&Path>, context: &mut Context<'_>)
         None => GraphBuilder::new(VertexIds::numbers(edges.iter().flat_map(|edge| edge.ends)))?,
     };
     builder.set_unit(unit);
+    let finest = edges.iter().find(|edge| edge.weight.decimals() == unit.decimals());
+    let finest = finest.map_or(1, |edge| edge.line);
+    let explain = |error: Error| match (error.kind(), unit.decimals()) {
+        (ErrorKind::Limit, decimals @ 1..) => {
+            Error::new(ErrorKind::Limit, format!("{error} (line {finest} has {decimals})"))
+        }
+        _ => error,
+    };
     for Edge { ends: [a, b], weight, line } in edges {
-        builder.add_edge(a, b, weight.floor(unit)).map_err(|error| error.at_line(line))?;
+        builder.add_edge(a, b, weight.floor(unit)).map_err(|error| explain(error).at_line(line))?;
     }
-    builder.build()
+    builder.build().map_err(explain)
 }
 
 fn read_nodes(path: &Path, context: &mut Context<'_>) -> Result<GraphBuilder> {

@@ -92,7 +92,13 @@ fn skip_comment(word: &[u8], record: &str, after_header: bool) -> Result<()> {
         [b'c', ..] => return Ok(()),
         b"p" if after_header => "there is a second header line".into(),
         _ if word == record.as_bytes() => "the data starts before the header line \"p ...\"".into(),
-        _ => format!("the line starts with {}, not with c, p or {record}", quoted(word)),
+        _ if after_header => {
+            format!("the line starts with {}, not with c, p or {record}", quoted(word))
+        }
+        _ => format!(
+            "a DIMACS file does not start with {}; an edge list must be named .cedge, and an index must not be compressed",
+            quoted(word)
+        ),
     }))
 }
 

@@ -102,10 +102,24 @@ impl PlaceReader {
             if cells.ends_with(LAST_ROW) {
                 return Err(malformed("a quote is never closed").at_line(next_line - breaks));
             }
+            let line = next_line - breaks - 1;
+            if breaks > 0 && self.swallows_rows() {
+                let cause =
+                    format!("a stray quote joins this row to those up to line {}", line + breaks);
+                return Err(malformed(cause).at_line(line));
+            }
             if !trim(cells).is_empty() {
-                return self.parse_row().map(Some).map_err(|e| e.at_line(next_line - breaks - 1));
+                return self.parse_row().map(Some).map_err(|error| error.at_line(line));
             }
         }
+    }
+
+    /// Whether the lines of a row that spans several are rows themselves.
+    fn swallows_rows(&self) -> bool {
+        self.header.is_some_and(|header| {
+            let text = Vec::from_iter(&self.row).join(&header.separator);
+            header.rows_in(&text, &self.graph).count() > 1
+        })
     }
 
     fn parse_row(&self) -> Result<NamedPlace> {
@@ -200,6 +214,12 @@ fn find_header(
         }
         for separator in SEPARATORS {
             if let Some(header) = Header::parse(line, separator).map_err(|e| e.at_line(number))? {
+                if let Some(line) = header.rows_in(&unread[..start], graph).next() {
+                    return Err(malformed(format!(
+                        "a row comes before the header on line {number}"
+                    ))
+                    .at_line(line));
+                }
                 unread.clear();
                 return Ok(Some((header, number)));
             }
@@ -209,6 +229,19 @@ fn find_header(
 }
 
 impl Header {
+    /// The numbers of the lines of `text` that read as rows, quotes aside.
+    fn rows_in(self, text: &[u8], graph: &Graph) -> impl Iterator<Item = u64> {
+        let is_row = move |line: &[u8]| {
+            let cells = Vec::from_iter(line.split(|&byte| byte == self.separator));
+            // A title such as "Clinics, 2026" has a space where a row has none.
+            cells.len() == self.columns && find_vertex(graph, cells[self.vertex]).is_ok()
+        };
+        (1..)
+            .zip(text.split(|&byte| byte == b'\n'))
+            .filter(move |(_, line)| is_row(line))
+            .map(|row| row.0)
+    }
+
     fn parse(line: &[u8], separator: u8) -> Result<Option<Self>> {
         let Some(Ok(cells)) = table(separator).from_reader(line).byte_records().next() else {
             return Ok(None);

@@ -109,6 +109,8 @@ fn decimal_weights_are_kept_exactly() {
     let nodes = b"10 0 0\n20 1.5 0\n30 2 0\n40 3 0\n50 9 9\n";
     let graph = read(&[("x.cedge", edges), ("x.cnode", nodes)]).unwrap().graph;
     assert_eq!((distance(&graph, 40, 10), graph.vertex_count()), ("5000.300002".into(), 5));
+    let padded = read(&[("x.cedge", b"0 1 2 1.250000000000000000e+02\n")]).unwrap().graph;
+    assert_eq!(distance(&padded, 1, 2), "125");
     assert_eq!(read(&[("x.cedge", edges)]).unwrap().graph.vertex_count(), 4);
 }
 
@@ -119,6 +121,7 @@ fn bad_edge_lists_are_refused_with_their_place() {
         ("0 1 2 -0.5\n", "x.cedge:1: the weight \"-0.5\" is negative"),
         ("0 1 2 0,5\n", "x.cedge:1: the weight \"0,5\" is not a number"),
         ("0 1 2 1\n1 2 3 1\n", "x.cedge:2: the network has no vertex \"3\""),
+        ("0 1 2 5\n0 1 2 0.30000000000000004\n", "x.cedge:1: the weight is 5.00"),
         ("0 1 2 1e-30\n", "x.cedge:1: 30 decimals are past the limit"),
         ("0 1 2 1.25\n0 1 2 1.25\n0 1 2 1.25\n0 1 2 1.2", "x.cedge:4: the file seems cut short"),
     ] {

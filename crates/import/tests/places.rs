@@ -30,7 +30,7 @@ fn tables_read_the_same_however_they_are_saved() {
     let forms: [Vec<u8>; 5] = [
         clean.into(),
         utf16,
-        format!("Clinics, 2026\n,,\n{clean},,\n").replace('\n', "\r\n").into(),
+        format!("Clinics, 20\n,,\n{clean},,\n").replace('\n', "\r\n").into(),
         "sep=;\nBeds; Vertex ;ID\n1;3;007\n2;17;\"Café, \"\"Nord\"\"\"\n3;4\n".into(),
         "vertex\tid\n3\t007\n17\tCafé, \"Nord\"\n4\t\n".into(),
     ];
@@ -41,9 +41,12 @@ fn tables_read_the_same_however_they_are_saved() {
 
 #[test]
 fn bad_rows_are_refused_with_their_line() {
-    let cases: [(&[u8], &str); 12] = [
+    let cases: [(&[u8], &str); 15] = [
         (b"3\r\n\r\n21\r\n", "f:3: the network has no vertex \"21\"; its ids run from 1 to 20"),
         (b"vertex\n1.2E+01\n", "f:2: \"1.2E+01\" is in scientific notation"),
+        (b"id,vertex,note\na,5,\"6 inch\nb,6,\"big\nc,7,\n", "f:2: a stray quote joins"),
+        (b"id\tvertex\n\"Big\t5\n\"Joe\" bar\t7\n", "f:2: a stray quote joins"),
+        (b"a,5\nid,vertex\nc,7\n", "f:1: a row comes before the header on line 2"),
         (b"3\n4 5\n", "f:2: \"4 5\" is not a vertex id"),
         (b"3\n1.000\n", "f:2: \"1.000\" is not a vertex id"),
         (b"3\nvertex\n4\n", "f:2: \"vertex\" is not a vertex id"),
