@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum, value_parser};
-use roadknn::{BuildOptions, Decimal, Method, Network, OpenOptions};
+use roadknn::{BuildOptions, Decimal, Error, ErrorKind, Graph, Method, Network, OpenOptions};
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
@@ -32,10 +32,13 @@ pub(crate) struct BuildArgs {
     /// The file to write
     #[arg(short, long, value_name = "NET.rknn")]
     pub(crate) output: PathBuf,
-    /// The methods to build indexes for [default: the fastest that takes the network]
+    /// The methods to build indexes for [default: hub if it fits the memory budget, else ch-buckets]
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', ignore_case = true,
         value_parser = method_names(None).try_map(|name| name.parse::<Method>()))]
     pub(crate) methods: Vec<Method>,
+    /// The memory budget for that choice [default: half of what is free]
+    #[arg(long, value_name = "GIB", conflicts_with = "methods", value_parser = amount)]
+    pub(crate) memory_gib: Option<f64>,
     #[command(flatten)]
     pub(crate) work: Work,
     #[command(flatten)]
@@ -60,7 +63,7 @@ pub(crate) struct QueryArgs {
     /// How many objects to find
     #[arg(short, default_value_t = 10, allow_negative_numbers = true, value_parser = count)]
     pub(crate) k: usize,
-    /// How to search; auto takes the fastest method that has nothing to build
+    /// How to search; auto takes the fastest saved index, or weighs building one against the queries
     #[arg(long, default_value = AUTO, ignore_case = true,
         value_parser = method_names(Some(AUTO)).map(|name| MethodChoice(name.parse().ok())))]
     pub(crate) method: MethodChoice,
@@ -85,6 +88,9 @@ pub(crate) struct QueryArgs {
     /// End standard error with a line of JSON on the search's speed
     #[arg(long)]
     pub(crate) stats: bool,
+    /// Trust a saved file, and read only the parts of it that are needed
+    #[arg(long, help_heading = "Input")]
+    pub(crate) skip_checksums: bool,
     #[command(flatten)]
     pub(crate) work: Work,
     #[command(flatten)]
@@ -111,14 +117,26 @@ pub(crate) struct Input {
     /// The .cnode file of a .cedge network [default: found beside it]
     #[arg(long, value_name = "FILE", help_heading = "Input", conflicts_with = "coords")]
     nodes: Option<PathBuf>,
-    /// Trust a saved file, and read only the parts of it that are needed
-    #[arg(long, help_heading = "Input")]
-    skip_checksums: bool,
+}
+
+impl QueryArgs {
+    pub(crate) fn format(&self) -> Outcome<Format> {
+        let ending = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        let ending = ending.unwrap_or_default().to_ascii_lowercase();
+        match self.format.or_else(|| Format::from_str(&ending, false).ok()) {
+            Some(format) => Ok(format),
+            // A table under one of these names would mislead.
+            None if ["geojson", "gz", "parquet", "svg", "tsv", "xlsx"].contains(&&*ending) => {
+                Err(Failure::Usage(format!("there is no format for .{ending}; give --format")))
+            }
+            None => Ok(Format::Table),
+        }
+    }
 }
 
 impl Input {
-    pub(crate) fn open(&self, console: &Console) -> Outcome<Network> {
-        let options = OpenOptions::new().skip_checksums(self.skip_checksums);
+    pub(crate) fn open(&self, skip_checksums: bool, console: &Console) -> Outcome<Network> {
+        let options = OpenOptions::new().skip_checksums(skip_checksums);
         let options = self.coords.iter().chain(&self.nodes).fold(options, OpenOptions::coordinates);
         let network = options.open_with_progress(&self.network, console)?;
         network
@@ -126,6 +144,19 @@ impl Input {
             .iter()
             .for_each(|warning| console.say(format_args!("warning: {warning}")));
         Ok(network)
+    }
+
+    /// Adds the file to a method's refusal, and the flag that would settle it.
+    pub(crate) fn explain(&self, error: Error, method: Method, graph: &Graph) -> Error {
+        let hint = match (error.kind(), method) {
+            (ErrorKind::Limit, Method::DisBrw | Method::DisBrwOh) => "--force builds it anyway",
+            (ErrorKind::Limit, Method::IerTnr) => "a smaller --grid takes less",
+            (ErrorKind::Unsupported, _) if graph.geometry().is_none() && graph.is_symmetric() => {
+                "--coords or --nodes names a file of coordinates"
+            }
+            _ => return error.in_file(&self.network),
+        };
+        Error::new(error.kind(), format!("{error}; {hint}")).in_file(&self.network)
     }
 }
 
@@ -144,7 +175,7 @@ pub(crate) struct Work {
     #[arg(long, value_name = "N", help_heading = INDEXES, value_parser = value_parser!(u8).range(1..))]
     levels: Option<u8>,
     /// Cells along each side of TNR's grid [default: 128]
-    #[arg(long, value_name = "N", help_heading = INDEXES, value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", help_heading = INDEXES, value_parser = value_parser!(u32).range(1..=65_536))]
     grid: Option<u32>,
     /// Build SILC however long it will take
     #[arg(long, help_heading = INDEXES)]
@@ -152,6 +183,21 @@ pub(crate) struct Work {
 }
 
 impl Work {
+    pub(crate) fn warn_of_unused(&self, methods: &[Method], console: &Console) {
+        use Method::{GTree, IerGTree, IerTnr, Road};
+        let flags: [(_, _, &[Method]); 4] = [
+            ("--fanout", self.fanout.is_some(), &[GTree, IerGTree, Road]),
+            ("--leaf-size", self.leaf_size.is_some(), &[GTree, IerGTree]),
+            ("--levels", self.levels.is_some(), &[Road]),
+            ("--grid", self.grid.is_some(), &[IerTnr]),
+        ];
+        for (flag, given, users) in flags {
+            if given && !users.iter().any(|user| methods.contains(user)) {
+                console.say(format_args!("warning: no chosen method uses {flag}"));
+            }
+        }
+    }
+
     /// Sets the number of threads, and returns the parameters of indexes.
     pub(crate) fn start(&self) -> Outcome<BuildOptions> {
         if let Some(threads) = self.threads {
@@ -178,6 +224,10 @@ pub(crate) struct MethodChoice(pub(crate) Option<Method>);
 
 fn method_names(extra: Option<&'static str>) -> PossibleValuesParser {
     PossibleValuesParser::new(Method::all().iter().map(|method| method.name()).chain(extra))
+}
+
+fn amount(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&amount| amount >= 0.0).ok_or("it must be a number from 0 up")
 }
 
 fn count(text: &str) -> Result<usize, &'static str> {

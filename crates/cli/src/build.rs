@@ -1,46 +1,74 @@
 //! `roadknn build`.
 
+use std::path::Path;
 use std::time::Instant;
 
-use roadknn::Method;
+use roadknn::{Method, Network};
 
 use crate::args::BuildArgs;
 use crate::console::{Console, size};
 use crate::destination::{Destination, name_in, refuse_to_overwrite};
-use crate::failure::Outcome;
-
-/// With no `--methods`, the first of these that takes the network.
-const DEFAULTS: [Method; 4] = [Method::IerPhl, Method::GTree, Method::IerCh, Method::Ine];
+use crate::failure::{Failure, Outcome};
+use crate::sources::STANDARD_STREAM;
 
 pub(crate) fn run(args: &BuildArgs, console: &Console) -> Outcome {
-    let (options, output) = (args.work.start()?, Some(&*args.output));
-    if !args.output.exists() {
-        // Finds a missing or read-only folder before the work and not after it.
-        Destination::open(output).map_err(|error| name_in(output, error))?;
-    }
-    let network = args.input.open(console)?;
+    check_output(&args.output)?;
+    let options = args.work.start()?;
+    let network = args.input.open(false, console)?;
     // A saved file may gain indexes in place.
     if network.format_version().is_none() {
         refuse_to_overwrite(&args.output, network.files())?;
     }
 
     let graph = network.graph();
-    let default =
-        DEFAULTS.into_iter().find(|method| method.takes(graph)).filter(|_| args.methods.is_empty());
-    let methods = Vec::from_iter(args.methods.iter().copied().chain(default));
-    let in_network = |error: roadknn::Error| error.in_file(&args.input.network);
-    methods.iter().try_for_each(|method| method.check(graph)).map_err(in_network)?;
-    for method in methods {
-        let start = Instant::now();
-        match network.prepare_with(method, &options, console).map_err(in_network)? {
-            0 => console.say(format_args!("{method}: needs no index")),
-            bytes => {
-                console.say(format_args!("{method}: {} in {:.2?}", size(bytes), start.elapsed()))
-            }
-        }
+    for &method in &args.methods {
+        method.check(graph).map_err(|error| args.input.explain(error, method, graph))?;
     }
+    args.work.warn_of_unused(&args.methods, console);
+    let report = |method: Method, start: Instant| {
+        let bytes = network.prepare_with(method, &options, console);
+        match bytes.map_err(|error| args.input.explain(error, method, graph))? {
+            0 => console.say(format_args!("{method}: needs no index")),
+            bytes => console.say(format_args!(
+                "{method}: {} in {:.2} s",
+                size(bytes),
+                start.elapsed().as_secs_f64()
+            )),
+        }
+        Ok::<(), Failure>(())
+    };
+    if args.methods.is_empty() {
+        let (start, budget) =
+            (Instant::now(), args.memory_gib.map(|gib| (gib * f64::from(1 << 30)) as u64));
+        let method =
+            network.prepare_fastest(budget, console).map_err(|e| e.in_file(&args.input.network))?;
+        console.say(match method {
+            Method::Hub => "chose hub, with ch-buckets for paths and --all-vertices",
+            _ => "chose ch-buckets, since hub labels would pass the memory budget (--memory-gib)",
+        });
+        report(method, start)?;
+    }
+    args.methods.iter().try_for_each(|&method| report(method, Instant::now()))?;
+
     network.save(&args.output)?;
     let (path, vertices, arcs) = (args.output.display(), graph.vertex_count(), graph.arc_count());
     console.say(format_args!("saved {path}: {vertices} vertices, {arcs} arcs"));
     Ok(())
+}
+
+/// Finds what is wrong with the output before the work and not after it.
+fn check_output(path: &Path) -> Outcome {
+    let name = path.to_string_lossy();
+    let old = path.metadata().ok();
+    let cause = if name == STANDARD_STREAM
+        || name.ends_with(std::path::is_separator)
+        || old.as_ref().is_some_and(|old| !old.is_file())
+    {
+        "is not a regular file"
+    } else if old.is_some_and(|old| old.len() > 0) && !Network::is_saved_file(path) {
+        "exists and is not an index"
+    } else {
+        return Destination::open(Some(path)).map(drop).map_err(|error| name_in(Some(path), error));
+    };
+    Err(Failure::Usage(format!("{name} {cause}; name another output")))
 }

@@ -18,11 +18,11 @@ impl Destination {
     pub(crate) fn open(path: Option<&Path>) -> io::Result<Self> {
         let Some(path) = path else { return Ok(Self::Stream(Box::new(io::stdout().lock()))) };
         let old = fs::metadata(path).ok();
-        // A device or a pipe must not be replaced, and neither must the file behind /dev/stdout.
-        if old.as_ref().is_some_and(|old| !old.is_file())
-            || path.starts_with("/dev/fd")
-            || path == "/dev/stdout"
-        {
+        // A device or a pipe must not be replaced, and neither must a file that the shell has opened.
+        let open = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+            .iter()
+            .any(|at| path.starts_with(at));
+        if open || old.as_ref().is_some_and(|old| !old.is_file()) {
             return Ok(Self::Stream(Box::new(File::options().append(true).open(path)?)));
         }
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;

@@ -10,7 +10,7 @@ use crate::console::{Console, size};
 use crate::failure::Outcome;
 
 pub(crate) fn run(args: &InfoArgs, console: &Console) -> Outcome {
-    let network = args.input.open(console)?;
+    let network = args.input.open(false, console)?;
     network.verify()?;
     console.clear();
     let graph = network.graph();

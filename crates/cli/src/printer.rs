@@ -2,10 +2,9 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use clap::ValueEnum;
 use roadknn::{Direction, Graph, NamedPlace, Neighbour, Network, Place, Progress, Router};
 
-use crate::args::{Format, QueryArgs};
+use crate::args::QueryArgs;
 use crate::console::Console;
 use crate::failure::Outcome;
 use crate::output::{self, Layout, Row, RowWriter};
@@ -30,15 +29,9 @@ impl<'a> Printer<'a> {
         out: &'a mut dyn Write,
         console: &'a Console,
     ) -> Outcome<Self> {
-        let by_ending =
-            || Format::from_str(args.output.as_ref()?.extension()?.to_str()?, true).ok();
         let layout = Layout { unit: network.graph().unit(), paths: args.paths };
         Ok(Self {
-            out: output::writer(
-                args.format.or_else(by_ending).unwrap_or(Format::Table),
-                layout,
-                out,
-            ),
+            out: output::writer(args.format()?, layout, out),
             graph: network.graph(),
             objects,
             router: args

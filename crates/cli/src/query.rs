@@ -21,18 +21,27 @@ pub(crate) fn run(args: &QueryArgs, console: &Console) -> Outcome {
             "only one of --objects and --queries can be standard input".into(),
         ));
     }
+    args.format()?;
     let options = args.work.start()?;
-    let network = args.input.open(console)?;
+    let network = args.input.open(args.skip_checksums, console)?;
     let output = args.output.as_deref().filter(|path| *path != Path::new(STANDARD_STREAM));
     if let Some(output) = output {
-        refuse_to_overwrite(
-            output,
-            network.files().iter().chain([&args.objects]).chain(&args.queries),
-        )?;
+        let piped = "/dev/stdin".into();
+        let lists = [&args.objects, &piped].into_iter().chain(&args.queries);
+        refuse_to_overwrite(output, network.files().iter().chain(lists))?;
+        if Network::is_saved_file(output) {
+            return Err(Failure::Usage(format!(
+                "{} is an index; name another output",
+                output.display()
+            )));
+        }
     }
 
     // All that can fail quickly comes before an index is built.
     let places: Vec<_> = read_places(&args.objects, &network)?.collect::<Result<_, _>>()?;
+    if places.is_empty() {
+        console.say(format_args!("warning: {} holds no objects", args.objects.display()));
+    }
     let sources = Sources::open(args, &network)?;
     let mut destination = Destination::open(output).map_err(|error| name_in(output, error))?;
 
@@ -40,12 +49,14 @@ pub(crate) fn run(args: &QueryArgs, console: &Console) -> Outcome {
     let query = Query::nearest(if args.within.is_some() { usize::MAX } else { args.k })
         .max_cost(limit.map_or(Cost::MAX, |limit| limit.floor(network.graph().unit())))
         .direction(args.direction.into());
-    let sweeps = args.all_vertices && matches!(args.method.0, None);
+    let sweeps =
+        args.all_vertices && matches!(args.method.0, None | Some(Method::Hub | Method::ChBuckets));
     let method = match args.method.0 {
-        _ if sweeps => Method::IerCh,
+        _ if sweeps => Method::ChBuckets,
         Some(method) => method,
-        None => network.fastest_ready(),
+        None => network.choose_method(places.len(), sources.count, &query),
     };
+    args.work.warn_of_unused(&[method], console);
     if network.format_version().is_some()
         && method.takes(network.graph())
         && !network.is_ready(method)
@@ -56,7 +67,7 @@ pub(crate) fn run(args: &QueryArgs, console: &Console) -> Outcome {
     }
     let index_bytes = network
         .prepare_with(method, &options, console)
-        .map_err(|e| e.in_file(&args.input.network))?;
+        .map_err(|error| args.input.explain(error, method, network.graph()))?;
     console.clear();
 
     let answer = || {
@@ -74,7 +85,7 @@ pub(crate) fn run(args: &QueryArgs, console: &Console) -> Outcome {
     };
     let (stats, unanswered) = answer().map_err(|failure: Failure| name_in(output, failure))?;
     console.clear();
-    if unanswered > 0 {
+    if unanswered > 0 && !places.is_empty() {
         let within = if limit.is_some() { " within the cost limit" } else { "" };
         console.say(format_args!(
             "note: {unanswered} of {} queries reached no object{within}",

@@ -12,6 +12,9 @@ pub(crate) const STANDARD_STREAM: &str = "-";
 /// before it builds or prints anything. The rest are streamed.
 const READ_AHEAD: usize = 1 << 16;
 
+/// For guessing how many queries a long file holds.
+const BYTES_PER_ROW: u64 = 10;
+
 /// Where a query starts.
 pub(crate) struct Source {
     pub(crate) name: String,
@@ -64,7 +67,15 @@ impl Sources {
         for source in rest.by_ref().take(READ_AHEAD) {
             first.push(source?);
         }
-        let count = if first.len() < READ_AHEAD { first.len() } else { 8 * READ_AHEAD } as u64;
+        let bytes = args
+            .queries
+            .as_ref()
+            .and_then(|path| path.metadata().ok())
+            .map_or(0, |file| file.len());
+        let count = match first.len() {
+            READ_AHEAD => (bytes / BYTES_PER_ROW).max(2 * READ_AHEAD as u64),
+            count => count as u64,
+        };
         Ok(Self { count, rows: Box::new(first.into_iter().map(Ok).chain(rest)) })
     }
 }

@@ -92,7 +92,7 @@ fn released_files_still_open_whole() {
         };
         let checked =
             ready.map(|(method, _)| assert_eq!(ask(file, &**method), ask("village.gr", "ine")));
-        assert!(checked.count() >= 3);
+        assert!(checked.count() >= 12);
     }
 }
 
@@ -156,7 +156,7 @@ fn stats_end_standard_error() {
     let (_, out, err) =
         desk.run("query town.rknn --objects clinics.csv --queries homes.txt --stats -o out.csv");
     let stats: Value = serde_json::from_str(err.lines().last().unwrap()).unwrap();
-    assert_eq!((&stats["method"], &stats["queries"]), (&json!("ier-phl"), &json!(20)));
+    assert_eq!((&stats["method"], &stats["queries"]), (&json!("hub"), &json!(20)));
     assert!(stats["search_us_mean"].is_f64() && stats["index_bytes"].as_u64() > Some(0));
     assert!(out.is_empty() && desk.read("out.csv").starts_with(b"query,rank,object,cost\n"));
 }
@@ -164,7 +164,7 @@ fn stats_end_standard_error() {
 #[test]
 fn each_failure_is_one_line_with_its_status() {
     let desk = Desk::new();
-    desk.ok("build town.gr -o town.rknn");
+    desk.ok("build town.gr -o town.rknn --methods ier-phl");
     let mut index = desk.read("town.rknn");
     desk.write("cut.rknn", &index[..5000]);
     let late = index.len() - 5000;
@@ -193,7 +193,11 @@ fn each_failure_is_one_line_with_its_status() {
             "bad.txt:2: ",
         ),
         ("build ring.gr -o x --methods ier-phl".into(), 1, "take it: ine, ier-dijkstra"),
-        ("build town.gr -o town.co".into(), 2, "town.co is an input"),
+        ("build town.gr -o town.co".into(), 2, "town.co exists and is not an index"),
+        ("build town.rknn -o ring.gr".into(), 2, "ring.gr exists and is not an index"),
+        ("build town.gr -o -".into(), 2, "- is not a regular file"),
+        (format!("{query} town.gr -o town.rknn --format csv"), 2, "town.rknn is an index"),
+        (format!("{query} town.gr -o rows.geojson"), 2, "give --format"),
         (format!("{query} town.gr -o clinics.csv"), 2, "clinics.csv is an input"),
         (format!("{query} town.gr --method fast"), 2, "possible values: ine, ier-dijkstra"),
         (format!("{query} town.gr -k 0"), 2, "from 1 up"),

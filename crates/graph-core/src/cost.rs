@@ -77,6 +77,15 @@ impl Decimal {
         self.exponent.min(0).unsigned_abs()
     }
 
+    /// The same number without zeros at the end of its decimals.
+    #[must_use]
+    pub fn trimmed(mut self) -> Self {
+        while self.exponent < 0 && self.digits.is_multiple_of(10) {
+            self = Self { digits: self.digits / 10, exponent: self.exponent + 1 };
+        }
+        self
+    }
+
     /// The largest cost in `unit` that is not above this number; `Cost::MAX` if all are below it.
     pub fn floor(self, unit: CostUnit) -> Cost {
         let shift = self.exponent + unit.decimals as i32;

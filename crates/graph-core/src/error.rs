@@ -38,6 +38,7 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     cause: String,
+    io: Option<io::ErrorKind>,
     file: Option<PathBuf>,
     line: Option<u64>,
 }
@@ -46,7 +47,7 @@ impl Error {
     /// An error with no place yet.
     #[cold]
     pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        Self(Box::new(Details { kind, cause: cause.to_string(), file: None, line: None }))
+        Self(Box::new(Details { kind, cause: cause.to_string(), io: None, file: None, line: None }))
     }
 
     /// Names the file, unless one is named already.
@@ -66,6 +67,11 @@ impl Error {
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// What the operating system said, if the error is its own.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.0.io
     }
 
     /// The file at fault.
@@ -95,6 +101,8 @@ impl std::error::Error for Error {}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        Self::new(ErrorKind::Io, error)
+        let mut converted = Self::new(ErrorKind::Io, &error);
+        converted.0.io = Some(error.kind());
+        converted
     }
 }

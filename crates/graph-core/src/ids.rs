@@ -10,7 +10,8 @@ use crate::{Array, PartReader, PartWriter, Result};
 /// A vertex of one [`Graph`](crate::Graph), numbered from 0 in an order chosen for locality.
 ///
 /// [`Graph::vertex`](crate::Graph::vertex) and [`Graph::id`](crate::Graph::id) translate from and
-/// to the user's ids.
+/// to the user's ids. A vertex does not know its graph: on another it means some other place, and
+/// only a number out of range is noticed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Vertex(u32);
@@ -55,6 +56,12 @@ id_from!(i32, u32, i64);
 
 impl<'a> From<&'a str> for VertexId<'a> {
     fn from(name: &'a str) -> Self {
+        Self::Name(name)
+    }
+}
+
+impl<'a> From<&'a String> for VertexId<'a> {
+    fn from(name: &'a String) -> Self {
         Self::Name(name)
     }
 }

@@ -38,6 +38,7 @@ mod ids;
 mod interval;
 mod knn;
 mod labels;
+mod memory;
 mod oracle;
 #[cfg(feature = "partition")]
 mod partition;
@@ -48,11 +49,10 @@ mod tentative;
 pub mod testing;
 mod work;
 
-pub use array::{Array, prefetch};
-pub use cost::{Cost, CostUnit, Decimal, Word};
+pub use cost::{Cost, CostUnit, Decimal};
 pub use dijkstra::Dijkstra;
 pub use error::{Error, ErrorKind, Result};
-pub use file::{IndexFile, IndexWriter, NetworkIndex, PartReader, PartWriter, checksum};
+pub use file::{IndexFile, IndexWriter, NetworkIndex};
 pub use geometry::{Coordinate, Geometry};
 pub use graph::{Adjacency, Direction, Graph, GraphBuilder};
 pub use ids::{Vertex, VertexId, VertexIds};
@@ -67,5 +67,14 @@ pub use oracle::DistanceOracle;
 pub use partition::Partitioner;
 pub use progress::Progress;
 pub use queue::{MinQueue, Packing, PlainQueue};
-pub use tentative::Tentative;
 pub use work::{Counter, Counts, Work};
+// For the workspace's method crates, which pin this crate's exact version. Not part of the public
+// API, and free to change in any release.
+#[doc(hidden)]
+pub use {
+    array::{Array, prefetch},
+    cost::Word,
+    file::{PartReader, PartWriter, checksum},
+    memory::available_memory,
+    tentative::Tentative,
+};

@@ -1,4 +1,4 @@
-//! How large a table this machine can hold.
+//! How large an index this machine can hold.
 
 use std::fs::read_to_string;
 
@@ -7,7 +7,7 @@ const ASSUMED: u64 = 16 << 30;
 
 /// The bytes that are free to use. Linux grants more than it has and kills the process later, so a
 /// successful allocation proves nothing.
-pub(crate) fn available() -> u64 {
+pub fn available_memory() -> u64 {
     let machine = read_to_string("/proc/meminfo").ok().and_then(|text| mem_available(&text));
     let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
         .into_iter()

@@ -1,8 +1,9 @@
 //! The network indexes: their parameters, and when one at hand will do.
 
 use roadknn_ch::{Ch, ChBuilder, ChOracle};
-use roadknn_graph_core::{Error, ErrorKind, Progress, Result};
+use roadknn_graph_core::{Progress, Result};
 use roadknn_gtree::{GTree, GTreeBuilder};
+use roadknn_hub::{Hub, HubBuilder};
 use roadknn_phl::{Phl, PhlBuilder};
 use roadknn_pqueue::TunedQueue;
 use roadknn_road::{Road, RoadBuilder};
@@ -83,6 +84,11 @@ impl Indexes<'_> {
         self.shelf.get(|_| true, |graph| ChBuilder::new().build_with_progress(graph, self.progress))
     }
 
+    pub(crate) fn hub(&self) -> Result<Hub> {
+        self.shelf
+            .get(|_| true, |graph| HubBuilder::new().build_with_progress(graph, self.progress))
+    }
+
     pub(crate) fn gtree(&self) -> Result<GTree> {
         let BuildOptions { fanout, leaf_size, .. } = *self.options;
         let builder = fanout.into_iter().fold(GTreeBuilder::new(), GTreeBuilder::fanout);
@@ -116,13 +122,6 @@ impl Indexes<'_> {
     pub(crate) fn silc(&self) -> Result<Silc> {
         let builder = SilcBuilder::new();
         let builder = if self.options.force { builder.vertex_limit(usize::MAX) } else { builder };
-        let built =
-            self.shelf.get(|_| true, |graph| builder.build_with_progress(graph, self.progress));
-        built.map_err(|error| match error.kind() {
-            ErrorKind::Limit if !self.options.force => {
-                Error::new(ErrorKind::Limit, format!("{error}; to build it anyway, use --force"))
-            }
-            _ => error,
-        })
+        self.shelf.get(|_| true, |graph| builder.build_with_progress(graph, self.progress))
     }
 }

@@ -8,7 +8,7 @@
 //!
 //! let network = Network::open("fixtures/town.gr")?;
 //! let clinics = network.read_places("fixtures/clinics.csv")?;
-//! let objects = network.index_objects(Method::IerPhl, &clinics)?;
+//! let objects = network.index_objects(Method::Hub, &clinics)?;
 //! for row in Searcher::new().nearest(&objects, network.vertex(100)?, &Query::nearest(3))? {
 //!     println!("{} at {}", clinics[row.object.index()].name, row.cost);
 //! }
@@ -26,6 +26,7 @@
 #![forbid(unsafe_code)]
 
 mod batch;
+mod choice;
 mod indexes;
 mod method;
 mod network;
@@ -43,8 +44,8 @@ pub use network::Network;
 pub use objects::{Objects, Searcher};
 pub use open::OpenOptions;
 pub use roadknn_graph_core::{
-    Coordinate, Cost, CostUnit, Decimal, Direction, Error, ErrorKind, Graph, GraphBuilder,
-    Neighbour, ObjectId, Place, Progress, Query, Result, Vertex, VertexId, VertexIds,
+    Adjacency, Coordinate, Cost, CostUnit, Decimal, Direction, Error, ErrorKind, Geometry, Graph,
+    GraphBuilder, Neighbour, ObjectId, Place, Progress, Query, Result, Vertex, VertexId, VertexIds,
 };
 pub use roadknn_import::{NamedPlace, PlaceReader};
 pub use router::Router;

@@ -32,6 +32,10 @@ pub enum Method {
     DisBrw,
     /// `disbrw-oh`: as `disbrw`, by an object hierarchy.
     DisBrwOh,
+    /// `hub`: buckets over hub labels, the fastest by far. It takes any network.
+    Hub,
+    /// `ch-buckets`: buckets over contraction hierarchies, in little memory. It takes any network.
+    ChBuckets,
 }
 
 struct Facts {
@@ -54,16 +58,18 @@ impl Method {
             Self::Road,
             Self::DisBrw,
             Self::DisBrwOh,
+            Self::Hub,
+            Self::ChBuckets,
         ]
     }
 
     /// The methods worth choosing, fastest first at the paper's default settings.
     pub(crate) const BY_SPEED: &[Self] = &[
+        Self::Hub,
         Self::IerPhl,
+        Self::ChBuckets,
         Self::IerGTree,
         Self::GTree,
-        Self::IerTnr,
-        Self::IerCh,
         Self::Road,
         Self::DisBrw,
         Self::Ine,
@@ -81,6 +87,8 @@ impl Method {
             Self::Road => ("road", true, false),
             Self::DisBrw => ("disbrw", true, true),
             Self::DisBrwOh => ("disbrw-oh", true, true),
+            Self::Hub => ("hub", false, false),
+            Self::ChBuckets => ("ch-buckets", false, false),
         };
         Facts { name, symmetry, coordinates }
     }

@@ -41,6 +41,12 @@ impl Network {
         OpenOptions::new().open(path)
     }
 
+    /// Whether [`open`](Self::open) takes the file for a saved one, by its start or its `.rknn` ending.
+    pub fn is_saved_file(path: impl AsRef<Path>) -> bool {
+        let named = path.as_ref().extension().is_some_and(|end| end.eq_ignore_ascii_case("rknn"));
+        named || IndexFile::is_index(path)
+    }
+
     /// The graph: ids, coordinates, the unit of costs and so on.
     pub fn graph(&self) -> &Graph {
         &self.shelf.graph
@@ -79,15 +85,6 @@ impl Network {
     /// Whether the method takes this network and has nothing left to build.
     pub fn is_ready(&self, method: Method) -> bool {
         method.takes(self.graph()) && wiring::parts(method).iter().all(|part| self.shelf.has(part))
-    }
-
-    /// Of the methods that are ready, the one that is usually fastest.
-    pub fn fastest_ready(&self) -> Method {
-        Method::BY_SPEED
-            .iter()
-            .copied()
-            .find(|&method| self.is_ready(method))
-            .unwrap_or(Method::Ine)
     }
 
     /// Builds the method's network index unless it is at hand, and returns its size in bytes: 0 for

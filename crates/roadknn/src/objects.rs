@@ -12,6 +12,7 @@ use crate::Method;
 
 /// A method's searcher, once one has been needed.
 type Scratch = Option<Box<dyn Any + Send>>;
+type Filter<'a> = Option<&'a mut dyn FnMut(ObjectId) -> bool>;
 type Indexer = dyn Fn(&[Place]) -> Result<Box<dyn AnySet>>;
 
 /// A method with its network indexes at hand.
@@ -45,6 +46,7 @@ trait AnySet: Send + Sync {
         scratch: &mut Scratch,
         from: Place,
         query: &Query,
+        filter: Filter<'_>,
         rows: &mut Neighbours,
     ) -> Result<()>;
     fn len(&self) -> usize;
@@ -66,12 +68,18 @@ impl<S: KnnSearch + Send + 'static> AnySet for Set<S> {
         scratch: &mut Scratch,
         from: Place,
         query: &Query,
+        filter: Filter<'_>,
         rows: &mut Neighbours,
     ) -> Result<()> {
         loop {
             match scratch.as_mut().and_then(|any| any.downcast_mut::<S>()) {
                 Some(searcher) if searcher.fingerprint() == self.fingerprint => {
-                    return searcher.knn_into(&self.set, from, query, rows);
+                    return match filter {
+                        None => searcher.knn_into(&self.set, from, query, rows),
+                        Some(filter) => {
+                            searcher.knn_filtered_into(&self.set, from, query, filter, rows)
+                        }
+                    };
                 }
                 _ => *scratch = Some(Box::new((self.searcher)()?)),
             }
@@ -175,11 +183,35 @@ impl Searcher {
         from: impl Into<Place>,
         query: &Query,
     ) -> Result<&[Neighbour]> {
+        self.search(objects, from.into(), query, None)
+    }
+
+    /// The nearest objects that pass `filter`, which sees objects nearest first and each at most once.
+    ///
+    /// The work grows with the objects that it sees, so give rare objects a set of their own.
+    pub fn nearest_where(
+        &mut self,
+        objects: &Objects,
+        from: impl Into<Place>,
+        query: &Query,
+        mut filter: impl FnMut(ObjectId) -> bool,
+    ) -> Result<&[Neighbour]> {
+        self.search(objects, from.into(), query, Some(&mut filter))
+    }
+
+    #[inline]
+    fn search(
+        &mut self,
+        objects: &Objects,
+        from: Place,
+        query: &Query,
+        filter: Filter<'_>,
+    ) -> Result<&[Neighbour]> {
         let slot = objects.method as usize;
         if self.scratch.len() <= slot {
             self.scratch.resize_with(slot + 1, || None);
         }
-        objects.set.knn(&mut self.scratch[slot], from.into(), query, &mut self.rows)?;
+        objects.set.knn(&mut self.scratch[slot], from, query, filter, &mut self.rows)?;
         Ok(&self.rows)
     }
 }

@@ -52,9 +52,7 @@ impl OpenOptions {
         progress: &dyn Progress,
     ) -> Result<Network> {
         let path = path.as_ref();
-        let named_index =
-            path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("rknn"));
-        if !named_index && !IndexFile::is_index(path) {
+        if !Network::is_saved_file(path) {
             let reader =
                 self.coordinates.iter().fold(NetworkReader::new(), NetworkReader::coordinates);
             let read = reader.read_with_progress(path, progress)?;

@@ -33,7 +33,7 @@ impl Network {
             Some(Ok(sweep)) => sweep,
             Some(Err(error)) if error.kind() != ErrorKind::Limit => return Err(error.into()),
             _ => {
-                let objects = self.index_objects(Method::Ine, objects)?;
+                let objects = self.index_objects(Method::ChBuckets, objects)?;
                 return objects.nearest_batch(graph.vertices_by_id().iter().copied(), query, each);
             }
         };

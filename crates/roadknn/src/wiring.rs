@@ -1,9 +1,11 @@
 //! Which crates make up each method.
 
+use roadknn_buckets::BucketSearch;
 use roadknn_ch::{Ch, ChOracle};
 use roadknn_disbrw::{DbEnnSearch, HierarchySearch};
 use roadknn_graph_core::{Dijkstra, DistanceOracle, NetworkIndex, Progress, Result};
 use roadknn_gtree::{GTree, GTreeOracle, GTreeSearch};
+use roadknn_hub::Hub;
 use roadknn_ier::Ier;
 use roadknn_ine::Ine;
 use roadknn_phl::{Phl, PhlOracle};
@@ -24,7 +26,8 @@ pub(crate) fn parts(method: Method) -> &'static [&'static str] {
         Method::Ine | Method::IerDijkstra => &[],
         Method::IerPhl => &[Phl::NAME],
         Method::IerGTree | Method::GTree => &[GTree::NAME],
-        Method::IerCh => &[Ch::NAME],
+        Method::Hub => &[Hub::NAME],
+        Method::IerCh | Method::ChBuckets => &[Ch::NAME],
         Method::IerTnr => &[Ch::NAME, Tnr::NAME],
         Method::Road => &[Road::NAME],
         Method::DisBrw | Method::DisBrwOh => &[Silc::NAME],
@@ -75,6 +78,14 @@ pub(crate) fn engine(
         Method::DisBrw => {
             let silc = indexes.silc()?;
             Engine::new(silc.memory_usage(), move || DbEnnSearch::<_, RTreeSites>::new(&silc))
+        }
+        Method::Hub => {
+            let hub = indexes.hub()?;
+            Engine::new(hub.memory_usage(), move || Ok(BucketSearch::new(&hub)))
+        }
+        Method::ChBuckets => {
+            let ch = indexes.ch()?;
+            Engine::new(ch.memory_usage(), move || Ok(BucketSearch::new(&ch)))
         }
         Method::DisBrwOh => {
             let silc = indexes.silc()?;

@@ -46,7 +46,7 @@ fn saving_over_an_open_file_keeps_every_index() {
     Network::open(&path).unwrap().save(&path).unwrap();
 
     let network = Network::open(&path).unwrap();
-    assert_eq!(network.fastest_ready(), Method::IerPhl);
+    assert_eq!(network.fastest_ready(), Method::Hub);
     for &method in Method::all() {
         assert!(network.is_ready(method), "{method}");
         assert_eq!(
@@ -87,9 +87,35 @@ fn objects_come_and_go() {
         objects.insert(id, here).unwrap();
         let query = Query::nearest(1).direction(Direction::Inbound);
         assert_eq!(searcher.nearest(&objects, here, &query).unwrap(), [Neighbour::new(id, 0)]);
+        let others = searcher.nearest_where(&objects, here, &query, |other| other != id).unwrap();
+        assert_eq!(others[0].object, ObjectId::new(0));
         assert_eq!((objects.remove(id), objects.len()), (Some(here.into()), 1));
         assert_eq!(searcher.nearest(&objects, here, &query).unwrap()[0].object, ObjectId::new(0));
     }
+}
+
+#[test]
+fn the_choice_weighs_building_against_querying() {
+    let (network, query) =
+        (Network::from(Sketch::town(40, 1).build().unwrap()), Query::nearest(10));
+    let choices = [1, 1_000, 1_000_000].map(|queries| network.choose_method(10, queries, &query));
+    assert_eq!(choices, [Method::Ine, Method::ChBuckets, Method::Hub]);
+    assert_eq!(network.prepare_fastest(Some(100_000), &()).unwrap(), Method::ChBuckets);
+    assert_eq!(network.choose_method(10, 1, &query), Method::ChBuckets);
+    assert_eq!(network.prepare_fastest(Some(1 << 30), &()).unwrap(), Method::Hub);
+    assert_eq!(network.choose_method(10, 1, &query), Method::Hub);
+}
+
+#[test]
+fn saving_does_not_pass_off_unchecked_damage_as_sound() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("town.rknn");
+    town(1).save(&path).unwrap();
+    let mut bytes = std::fs::read(&path).unwrap();
+    bytes[64] ^= 1;
+    std::fs::write(&path, bytes).unwrap();
+    let network = roadknn::OpenOptions::new().skip_checksums(true).open(&path).unwrap();
+    assert_eq!(network.save(&path).unwrap_err().kind(), ErrorKind::DamagedFile);
 }
 
 #[test]

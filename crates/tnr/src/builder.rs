@@ -7,13 +7,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use rayon::prelude::*;
 use roadknn_graph_core::{
     Array, Direction, DistanceOracle, Error, ErrorKind, Graph, Progress, Result, Vertex, Word,
+    available_memory,
 };
 
 use crate::access::{Finder, Lists};
 use crate::fill::{BAND, Transit};
 use crate::grid::{self, Cell, LARGEST_GRID};
 use crate::index::{Access, Tnr, require_same_graph};
-use crate::memory;
 use crate::table::Table;
 
 /// Sets the parameters of a [`Tnr`] and builds it.
@@ -89,7 +89,7 @@ impl TnrBuilder {
         }
         let cells = grid::cells(graph, graph.require_geometry("TNR")?, grid_size);
         require_same_graph(graph, &oracle())?;
-        let max_bytes = self.max_table_bytes.unwrap_or_else(memory::available);
+        let max_bytes = self.max_table_bytes.unwrap_or_else(available_memory);
         let job = Job { graph, grid_size, cells, max_bytes, progress };
         if graph.fits::<u32>() {
             job.run(oracle, Table::Narrow)

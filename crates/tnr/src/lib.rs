@@ -32,7 +32,6 @@ mod flood;
 mod grid;
 mod index;
 mod kernels;
-mod memory;
 mod search;
 mod table;
 

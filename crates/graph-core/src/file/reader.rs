@@ -30,6 +30,9 @@ impl IndexFile {
     }
 
     fn map(path: &Path) -> Result<Self> {
+        if !path.metadata()?.is_file() {
+            return Err(Error::new(ErrorKind::ForeignFile, "an index must be a regular file"));
+        }
         let bytes = Array::map(&File::open(path)?)?;
         let size = bytes.len() as u64;
         if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
@@ -95,17 +98,17 @@ impl IndexFile {
         self.sections.iter().any(|section| section.part() == name)
     }
 
-    /// Verifies the checksum of every section, unless the caller opted out.
+    /// Verifies the checksum of every section, also if the caller opted out of them.
     pub fn verify(&self) -> Result<()> {
-        self.sections.iter().try_for_each(|section| self.contents::<u8>(section).map(drop))
+        self.sections.iter().try_for_each(|section| self.contents::<u8>(section, true).map(drop))
     }
 
-    pub(super) fn contents<T: Pod>(&self, section: &Section) -> Result<Array<T>> {
+    pub(super) fn contents<T: Pod>(&self, section: &Section, verify: bool) -> Result<Array<T>> {
         let (name, start) = (section.name(), section.offset.to_native() as usize);
         let end = start.saturating_add(section.bytes.to_native() as usize);
         let fault = |what: &str| damaged(format!("section {name} {what}")).in_file(&self.path);
         let items = self.bytes.cast::<T>(start..end).ok_or_else(|| fault("has the wrong shape"))?;
-        if self.verify && section.checksum != checksum(&items) {
+        if verify && section.checksum != checksum(&items) {
             return Err(fault(&format!("(bytes {start} to {end}) fails its checksum")));
         }
         Ok(items)
@@ -131,7 +134,10 @@ impl IndexFile {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::DamagedFile, format!("the index is damaged: {cause}; build it again"))
+    Error::new(
+        ErrorKind::DamagedFile,
+        format!("the index is damaged: {cause}; build it again from the raw network"),
+    )
 }
 
 /// Reads the arrays of one index.
@@ -153,7 +159,7 @@ impl PartReader<'_> {
         if section.item_bytes != size_of::<T>() as u64 {
             return Err(self.fault(name, "has the wrong shape"));
         }
-        self.file.contents(section)
+        self.file.contents(section, self.file.verify)
     }
 
     /// As [`array`](Self::array), for an array that must have `len` items.

@@ -70,10 +70,12 @@ impl IndexWriter {
 
     /// Copies the parts of `old` that are not written yet, whether or not this release knows them.
     pub fn copy_other_parts(&mut self, old: &IndexFile) -> Result<()> {
+        // Damage must not get a fresh checksum, also where the reader opted out.
+        old.verify()?;
         let written = self.sections.len();
         for section in &old.sections {
             if self.sections[..written].iter().all(|new| new.part() != section.part()) {
-                let bytes = old.contents::<u8>(section)?;
+                let bytes = old.contents::<u8>(section, false)?;
                 let mut moved = section.clone();
                 moved.offset = self.written.into();
                 self.sections.push(moved);
@@ -131,9 +133,9 @@ fn folder_of(target: &Path) -> &Path {
 
 fn cannot_write(path: &Path, error: &io::Error) -> Error {
     // tempfile appends the name of the draft, which means nothing to the user.
-    let error = error.to_string();
-    let cause = error.split(" at path ").next().unwrap_or(&error);
-    Error::new(ErrorKind::Io, format!("cannot write: {cause}")).in_file(path)
+    let text = error.to_string();
+    let cause = text.split(" at path ").next().unwrap_or(&text);
+    Error::from(io::Error::new(error.kind(), format!("cannot write: {cause}"))).in_file(path)
 }
 
 /// Writes the arrays of one index.
