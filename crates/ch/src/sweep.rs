@@ -6,7 +6,9 @@
 //! beat at some position is beaten by them on every path through it.
 
 use std::hint::select_unpredictable;
+use std::mem::replace;
 
+use memmap2::MmapMut;
 use roadknn_graph_core::{
     Error, ErrorKind, Neighbour, ObjectId, Packing, Place, Query, Result, Vertex, prefetch,
 };
@@ -29,7 +31,7 @@ const VACANT: u64 = u64::MAX;
 /// assert_eq!(sweep.nearest(graph.vertex(2)?).next().map(|row| row.cost), Some(9));
 /// # Ok::<(), roadknn_graph_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct ChSweep {
     ch: Ch,
     /// Keys hold an object where the graph's hold a vertex.
@@ -38,7 +40,7 @@ pub struct ChSweep {
     beyond: u64,
     k: usize,
     /// For each position, k ascending keys.
-    lists: Vec<u64>,
+    lists: MmapMut,
 }
 
 impl ChSweep {
@@ -60,17 +62,17 @@ impl ChSweep {
         let objects: Vec<Vertex> =
             objects.into_iter().map(|place| position(place.into())).collect::<Result<_>>()?;
         let (k, bound) = (query.k().min(objects.len()), ch.graph.cost_bound());
-        let (slots, mut lists) = (k.saturating_mul(ch.positions.len()), Vec::new());
-        let packs = (2 * bound + 2).checked_mul(objects.len().next_power_of_two() as u64).is_some();
-        if !packs
-            || u32::try_from(objects.len()).is_err()
-            || lists.try_reserve_exact(slots).is_err()
-        {
+        let packs = u32::try_from(objects.len()).is_ok()
+            && (2 * bound + 2).checked_mul(objects.len().next_power_of_two() as u64).is_some();
+        let bytes = k.saturating_mul(ch.positions.len()).saturating_mul(size_of::<u64>());
+        let Some(Ok(lists)) = packs.then(|| MmapMut::map_anon(bytes)) else {
             let cause =
                 format!("{k} of {} objects for every vertex are too many to sweep", objects.len());
             return Err(Error::new(ErrorKind::Limit, cause));
-        }
-        lists.resize(slots, VACANT);
+        };
+        // With small pages, a quarter of the time goes to page faults. It is only a hint.
+        #[cfg(target_os = "linux")]
+        let _ = lists.advise(memmap2::Advice::HugePage);
 
         let keys = Packing::for_vertices(objects.len());
         let beyond = keys.key(query.get_max_cost().min(bound) + 1, Vertex::from_index(0));
@@ -84,8 +86,9 @@ impl ChSweep {
     /// The rows of one vertex, nearest first. Panics on a vertex of another graph.
     #[inline]
     pub fn nearest(&self, vertex: Vertex) -> impl Iterator<Item = Neighbour> + '_ {
-        let list = &self.lists[self.ch.positions[vertex.index()].index() * self.k..][..self.k];
-        list.iter().take_while(|&&key| key < self.beyond).map(|&key| {
+        let list = &self.lists()[self.ch.positions[vertex.index()].index() * self.k..][..self.k];
+        let rows = list.iter().rposition(|&key| key < self.beyond).map_or(0, |last| last + 1);
+        list[..rows].iter().map(|&key| {
             Neighbour::new(ObjectId::new(self.keys.vertex(key).index() as u32), self.keys.cost(key))
         })
     }
@@ -103,16 +106,24 @@ impl ChSweep {
             }
             if let Some(soon) = vertices.get(index + AHEAD) {
                 let start = self.ch.positions[soon.index()].index() * self.k;
-                prefetch(&self.lists, start);
-                prefetch(&self.lists, start + self.k.saturating_sub(1));
+                prefetch(self.lists(), start);
+                prefetch(self.lists(), start + self.k.saturating_sub(1));
             }
             self.nearest(vertex)
         })
     }
 
+    #[inline]
+    fn lists(&self) -> &[u64] {
+        bytemuck::cast_slice(&self.lists)
+    }
+
     fn run(&mut self, objects: &[Vertex], query: &Query) {
         let Self { ch, keys, beyond, k, lists } = self;
         let (keys, beyond, k) = (*keys, *beyond, *k);
+        let lists: &mut [u64] = bytemuck::cast_slice_mut(lists);
+        // Most lists are first written on the way down, and are not touched before.
+        let mut started = vec![false; ch.positions.len()];
         let ((up, down), packing) = (ch.sides(query.get_direction()), ch.graph.packing());
         let mut merger =
             Merger { keys, beyond, seen: vec![0; objects.len()], round: 0, merged: vec![0; k] };
@@ -128,16 +139,20 @@ impl ChSweep {
 
         for (object, position) in objects.iter().enumerate() {
             let list = &mut lists[position.index() * k..][..k];
+            if !replace(&mut started[position.index()], true) {
+                list.fill(VACANT);
+            }
             if let Some(slot) = list.get_mut(list.partition_point(|&key| key != VACANT)) {
                 *slot = keys.key(0, Vertex::from_index(object));
             }
         }
         for position in 0..ch.positions.len() {
             let (own, above) = lists[position * k..].split_at_mut(k);
-            if own[0] < beyond {
+            if started[position] && own[0] < beyond {
                 for &arc in down.row(Vertex::from_index(position)) {
                     let (start, step) = follow(position, arc);
-                    merger.merge(&mut above[start..][..k], own, step);
+                    let started = replace(&mut started[packing.vertex(arc).index()], true);
+                    merger.merge(&mut above[start..][..k], started, own, step);
                 }
             }
         }
@@ -145,7 +160,15 @@ impl ChSweep {
             let (own, above) = lists[position * k..].split_at_mut(k);
             for &arc in up.row(Vertex::from_index(position)) {
                 let (start, step) = follow(position, arc);
-                merger.merge(own, &above[start..][..k], step);
+                merger.merge(
+                    own,
+                    replace(&mut started[position], true),
+                    &above[start..][..k],
+                    step,
+                );
+            }
+            if !started[position] {
+                own.fill(VACANT);
             }
         }
     }
@@ -162,11 +185,12 @@ struct Merger {
 
 impl Merger {
     /// Keeps in `list` the best of itself and of `other` moved `step` further, each object once.
+    /// A list that is not `started` holds nothing, whatever its slots say.
     #[inline]
-    fn merge(&mut self, list: &mut [u64], other: &[u64], step: u64) {
+    fn merge(&mut self, list: &mut [u64], started: bool, other: &[u64], step: u64) {
         let k = list.len();
         let (other, merged) = (&other[..k], &mut self.merged[..k]);
-        if list[0] >= self.beyond {
+        if !started {
             list.iter_mut().zip(other).for_each(|(slot, key)| *slot = key.saturating_add(step));
             return;
         }
@@ -188,7 +212,7 @@ impl Merger {
             theirs += usize::from(b <= a);
             merged[len] = key;
             let seen = &mut self.seen[self.keys.vertex(key).index()];
-            len += usize::from(std::mem::replace(seen, self.round) != self.round);
+            len += usize::from(replace(seen, self.round) != self.round);
         }
         list.copy_from_slice(merged);
     }
