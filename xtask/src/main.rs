@@ -4,7 +4,9 @@
 
 mod bench;
 mod data;
+mod download;
 mod fixtures;
+mod scale;
 mod verify;
 
 use std::process::ExitCode;
@@ -19,6 +21,12 @@ enum Task {
     Verify(verify::Args),
     /// Time the methods side by side
     Bench(bench::Args),
+    /// Fetch the paper's networks and places
+    Download(download::Args),
+    /// Measure the methods on large synthetic networks, stitched from copies of a real one
+    Scale(scale::Args),
+    /// Write such a network as DIMACS files
+    Stitch(scale::StitchArgs),
     /// Write the generated files of fixtures/ again
     Fixtures,
 }
@@ -27,6 +35,9 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Verify(args) => verify::run(&args),
         Task::Bench(args) => bench::run(&args),
+        Task::Download(args) => download::run(&args),
+        Task::Scale(args) => scale::run(&args),
+        Task::Stitch(args) => scale::stitch(&args),
         Task::Fixtures => fixtures::run(),
     };
     if let Err(error) = outcome {
