@@ -68,7 +68,7 @@ impl Fetcher {
             let resumed = filled.with_context(|| origin.to_string())?;
             let Err(error) = check(&part.path) else { break };
             part.file.set_len(0)?;
-            // Only a fetch in one piece shows that the fault is the origin's.
+            // The fault may lie in what an earlier run left, and not with the origin.
             if !resumed {
                 return Err(error.context(origin.to_string()));
             }

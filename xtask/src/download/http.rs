@@ -27,6 +27,10 @@ impl From<std::io::Error> for Failure {
 
 /// `patience` bounds each wait for the server, and not the whole of a transfer.
 pub(super) fn agent(proxy: Option<Proxy>, patience: Duration) -> Agent {
+    #[allow(
+        deprecated,
+        reason = "ring has no post-quantum key exchange, and these files are public"
+    )]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
     Agent::config_builder()
         .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
