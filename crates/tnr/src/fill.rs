@@ -4,14 +4,17 @@
 //! access nodes, which is a transit node again, so the rest of a row follows from the row itself.
 //! That rule is applied to a band of rows at once, as vectors, until no cost falls.
 
-use roadknn_graph_core::{Direction, DistanceOracle, Graph, Vertex, Word};
+use roadknn_graph_core::{Cost, Direction, DistanceOracle, Graph, Vertex, Word};
 
-use crate::grid::{Cell, OUTER, gap};
+use crate::grid::{Cell, INNER, OUTER, gap};
 use crate::index::Access;
 use crate::kernels::pull;
 
 /// The rows of a band.
 pub(crate) const BAND: usize = 32;
+
+/// A node with more ways of arriving than this is cheaper to ask the oracle for.
+const MOST_ARRIVALS: usize = 256;
 
 /// The transit nodes as a graph of their own.
 pub(crate) struct Transit<'a, W> {
@@ -19,9 +22,10 @@ pub(crate) struct Transit<'a, W> {
     cells: Vec<Cell>,
     /// For each node, its inbound access nodes and their costs.
     arrivals: Vec<Vec<(u32, W)>>,
-    /// Whether a node is its own access node, as at the end of a long arc. The rule would then
-    /// derive its costs from themselves, so the oracle answers for it in every row.
-    is_own_gate: Vec<bool>,
+    /// The far cell and the node of each long arc that ends at its own gate.
+    long_arcs: Vec<(Cell, usize)>,
+    /// The nodes that the oracle answers for in every row.
+    hubs: Vec<usize>,
 }
 
 impl<'a, W: Word> Transit<'a, W> {
@@ -32,20 +36,36 @@ impl<'a, W: Word> Transit<'a, W> {
         inbound: &Access,
     ) -> Self {
         let packing = graph.packing();
-        let arc =
-            |&key: &u64| (packing.vertex(key).index() as u32, W::from_cost(packing.cost(key)));
-        let is_own_gate = |(number, &node): (usize, &Vertex)| {
-            inbound.of(node).iter().any(|&key| packing.vertex(key).index() == number)
+        let gates = |vertex, onward: Cost| {
+            let arc = move |&key: &u64| (packing.vertex(key).index(), packing.cost(key) + onward);
+            let arcs = inbound.of(vertex).iter().map(arc).filter(|arc| arc.1 <= graph.cost_bound());
+            arcs.map(|(gate, cost)| (gate as u32, W::from_cost(cost)))
         };
-        Self {
-            is_own_gate: nodes.iter().enumerate().map(is_own_gate).collect(),
-            nodes,
-            cells: nodes.iter().map(|node| cells[node.index()]).collect(),
-            arrivals: nodes
-                .iter()
-                .map(|&node| inbound.of(node).iter().map(arc).collect())
-                .collect(),
+        let (mut arrivals, mut long_arcs, mut hubs) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, &node) in nodes.iter().enumerate() {
+            let mut ways = Vec::from_iter(gates(node, 0));
+            // At the end of a long arc a node can be its own access node, and the rule would derive
+            // its costs from themselves. It takes over the access nodes of the arc's tail.
+            if let Some(own) = ways.iter().position(|&(gate, _)| gate as usize == number) {
+                ways.remove(own);
+                let is_long =
+                    |arc: &(Vertex, Cost)| gap(cells[arc.0.index()], cells[node.index()]) > INNER;
+                let long = graph.adjacency(Direction::Inbound).arcs(node).filter(is_long);
+                let beyond = long.clone().map(|(tail, _)| inbound.of(tail).len()).sum::<usize>();
+                if ways.len() + beyond > MOST_ARRIVALS {
+                    hubs.push(number);
+                    ways.clear();
+                } else {
+                    for (tail, weight) in long {
+                        ways.extend(gates(tail, weight).filter(|way| way.0 as usize != number));
+                        long_arcs.push((cells[tail.index()], number));
+                    }
+                }
+            }
+            arrivals.push(ways);
         }
+        let cells = nodes.iter().map(|node| cells[node.index()]).collect();
+        Self { nodes, cells, arrivals, long_arcs, hubs }
     }
 
     /// Fills `rows`, which are at most [`BAND`] whole rows and start with row `first`.
@@ -59,11 +79,12 @@ impl<'a, W: Word> Transit<'a, W> {
         for (lane, &source) in self.nodes[first..][..lanes].iter().enumerate() {
             let home = self.cells[first + lane];
             oracle.pin(source, Direction::Outbound);
-            for (node, &cell) in self.cells.iter().enumerate() {
-                if lane == guide || gap(home, cell) <= OUTER || self.is_own_gate[node] {
-                    let cost = oracle.distance(self.nodes[node]);
-                    costs[node][lane] = cost.map_or(W::INFINITY, W::from_cost);
-                }
+            // Access nodes serve distant sources only, and so do those taken over from a tail.
+            let places = self.cells.iter().copied().zip(0..).chain(self.long_arcs.iter().copied());
+            let near = places.filter(|&(cell, _)| lane == guide || gap(home, cell) <= OUTER);
+            for node in near.map(|(_, node)| node).chain(self.hubs.iter().copied()) {
+                let cost = oracle.distance(self.nodes[node]);
+                costs[node][lane] = cost.map_or(W::INFINITY, W::from_cost);
             }
         }
         let mut order = Vec::from_iter((0..count).map(|node| (costs[node][guide], node as u32)));
