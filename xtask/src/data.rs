@@ -30,6 +30,11 @@ pub(crate) struct Source {
 }
 
 impl Selection {
+    /// These networks of a folder, or all of them if none is named.
+    pub(crate) fn of(folder: &Path, networks: &[String]) -> Self {
+        Self { data: Some(folder.into()), networks: networks.into(), methods: Vec::new() }
+    }
+
     pub(crate) fn methods(&self) -> &[Method] {
         if self.methods.is_empty() { Method::all() } else { &self.methods }
     }

@@ -3,8 +3,10 @@
 #![forbid(unsafe_code)]
 
 mod bench;
+mod build;
 mod data;
 mod fixtures;
+mod reproduce;
 mod verify;
 
 use std::process::ExitCode;
@@ -19,6 +21,10 @@ enum Task {
     Verify(verify::Args),
     /// Time the methods side by side
     Bench(bench::Args),
+    /// Build and cache the indexes that the experiments use
+    Build(build::Args),
+    /// Run the paper's experiments and write a report
+    Reproduce(reproduce::Args),
     /// Write the generated files of fixtures/ again
     Fixtures,
 }
@@ -27,6 +33,8 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Verify(args) => verify::run(&args),
         Task::Bench(args) => bench::run(&args),
+        Task::Build(args) => build::run(&args),
+        Task::Reproduce(args) => reproduce::run(&args),
         Task::Fixtures => fixtures::run(),
     };
     if let Err(error) = outcome {

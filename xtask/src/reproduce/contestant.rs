@@ -1,0 +1,104 @@
+//! What a line of a figure stands for.
+
+use roadknn::Method;
+
+/// A step of Section 6.2. Each keeps the improvements of those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum IneStep {
+    FirstCut,
+    Queue,
+    Settled,
+    Graph,
+}
+
+/// A method of the library, or a variant that exists to be measured against one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Contestant {
+    Method(Method),
+    Ine(IneStep),
+    GTreeChained,
+    GTreeOpenAddressing,
+    GTreeOriginalLeaf,
+    DisBrwRankingOnly,
+    DisBrwNoJumps,
+}
+
+pub(super) const INE: Contestant = Contestant::Method(Method::Ine);
+pub(super) const IER_DIJKSTRA: Contestant = Contestant::Method(Method::IerDijkstra);
+pub(super) const IER_PHL: Contestant = Contestant::Method(Method::IerPhl);
+pub(super) const IER_GTREE: Contestant = Contestant::Method(Method::IerGTree);
+pub(super) const IER_CH: Contestant = Contestant::Method(Method::IerCh);
+pub(super) const IER_TNR: Contestant = Contestant::Method(Method::IerTnr);
+pub(super) const GTREE: Contestant = Contestant::Method(Method::GTree);
+pub(super) const ROAD: Contestant = Contestant::Method(Method::Road);
+pub(super) const DISBRW: Contestant = Contestant::Method(Method::DisBrw);
+pub(super) const DISBRW_OH: Contestant = Contestant::Method(Method::DisBrwOh);
+
+/// The methods of the paper's main experiments.
+pub(super) const RIVALS: [Contestant; 6] = [INE, ROAD, DISBRW, GTREE, IER_GTREE, IER_PHL];
+pub(super) const ORACLES: [Contestant; 5] = [IER_DIJKSTRA, IER_CH, IER_TNR, IER_GTREE, IER_PHL];
+pub(super) const INE_STEPS: [Contestant; 4] = [
+    Contestant::Ine(IneStep::FirstCut),
+    Contestant::Ine(IneStep::Queue),
+    Contestant::Ine(IneStep::Settled),
+    Contestant::Ine(IneStep::Graph),
+];
+
+impl Contestant {
+    /// The library's methods that the paper does not have.
+    pub(super) fn extras() -> impl Iterator<Item = Self> {
+        Method::all().iter().map(|&method| Self::Method(method)).filter(|one| one.is_extra())
+    }
+
+    pub(super) fn is_extra(self) -> bool {
+        self.names().is_none()
+    }
+
+    /// The method whose index it needs.
+    pub(super) fn method(self) -> Method {
+        match self {
+            Self::Method(method) => method,
+            Self::Ine(_) => Method::Ine,
+            Self::GTreeChained | Self::GTreeOpenAddressing | Self::GTreeOriginalLeaf => {
+                Method::GTree
+            }
+            Self::DisBrwRankingOnly | Self::DisBrwNoJumps => Method::DisBrw,
+        }
+    }
+
+    /// The variant's suffix and the label, if it is in the paper.
+    fn names(self) -> Option<(&'static str, &'static str)> {
+        Some(match self {
+            INE => ("", "INE"),
+            IER_DIJKSTRA => ("", "IER-Dijkstra"),
+            IER_PHL => ("", "IER-PHL"),
+            IER_GTREE => ("", "IER-Gt"),
+            IER_CH => ("", "IER-CH"),
+            IER_TNR => ("", "IER-TNR"),
+            GTREE => ("", "G-tree"),
+            ROAD => ("", "ROAD"),
+            DISBRW => ("", "DisBrw"),
+            DISBRW_OH => ("", "DisBrw, object hierarchy"),
+            Self::Method(_) => return None,
+            Self::Ine(IneStep::FirstCut) => ("/first-cut", "First cut"),
+            Self::Ine(IneStep::Queue) => ("/queue", "+ no decrease-key"),
+            Self::Ine(IneStep::Settled) => ("/settled", "+ settled bit array"),
+            Self::Ine(IneStep::Graph) => ("/graph", "+ one array of arcs"),
+            Self::GTreeChained => ("/chained", "G-tree, chained hashing"),
+            Self::GTreeOpenAddressing => ("/open-addressing", "G-tree, open addressing"),
+            Self::GTreeOriginalLeaf => ("/original-leaf", "G-tree, original leaf search"),
+            Self::DisBrwRankingOnly => ("/ranking-only", "DisBrw, ranking only"),
+            Self::DisBrwNoJumps => ("/no-jumps", "DisBrw, no chain jumps"),
+        })
+    }
+
+    /// Its name in the CSVs and the journal.
+    pub(super) fn key(self) -> String {
+        format!("{}{}", self.method(), self.names().map_or("", |names| names.0))
+    }
+
+    pub(super) fn label(self) -> String {
+        let extra = || format!("{} (not in the paper)", self.method());
+        self.names().map_or_else(extra, |names| names.1.into())
+    }
+}

@@ -1,0 +1,108 @@
+//! One number of a figure.
+
+use super::atlas::Atlas;
+use super::contestant::Contestant;
+use super::objects::{DEFAULT_DENSITY, Objects};
+
+pub(super) const DEFAULT_K: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Quantity {
+    QueryTime,
+    /// Border-to-border steps of G-tree, or vertices that ROAD bypasses.
+    Work,
+    /// With the graph, so that INE is the lower bound as in the paper.
+    IndexSize,
+    BuildTime,
+    ObjectIndexSize,
+    ObjectIndexTime,
+}
+
+impl Quantity {
+    /// Its name in the CSVs and the journal, and the title of its axis.
+    pub(super) fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::QueryTime => ("query_us", "Query time (µs)"),
+            Self::Work => ("steps_per_query", "Steps or vertices a query"),
+            Self::IndexSize => ("index_mb", "Graph and index (MB)"),
+            Self::BuildTime => ("build_s", "Build time (s)"),
+            Self::ObjectIndexSize => ("object_index_kb", "Object index (kB)"),
+            Self::ObjectIndexTime => ("object_index_us", "Build time (µs)"),
+        }
+    }
+
+    pub(super) fn unit(self) -> &'static str {
+        match self {
+            Self::QueryTime | Self::ObjectIndexTime => "µs",
+            Self::Work => "steps",
+            Self::IndexSize => "MB",
+            Self::BuildTime => "s",
+            Self::ObjectIndexSize => "kB",
+        }
+    }
+
+    pub(super) fn runs_queries(self) -> bool {
+        matches!(self, Self::QueryTime | Self::Work)
+    }
+
+    pub(super) fn has_objects(self) -> bool {
+        !matches!(self, Self::IndexSize | Self::BuildTime)
+    }
+}
+
+/// What the contestants of one column have in common.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Setting {
+    pub(super) stage: usize,
+    pub(super) objects: Objects,
+    pub(super) k: usize,
+}
+
+impl Setting {
+    /// The paper's defaults.
+    pub(super) fn on(stage: usize) -> Self {
+        Self { stage, objects: Objects::Uniform(DEFAULT_DENSITY), k: DEFAULT_K }
+    }
+
+    pub(super) fn k(self, k: usize) -> Self {
+        Self { k, ..self }
+    }
+
+    pub(super) fn objects(self, objects: Objects) -> Self {
+        Self { objects, ..self }
+    }
+
+    pub(super) fn density(self, density: f64) -> Self {
+        self.objects(Objects::Uniform(density))
+    }
+
+    pub(super) fn objects_name(self, atlas: &Atlas) -> String {
+        match self.objects {
+            Objects::Real(at) => format!("real {}", atlas.stages[self.stage].pois[at].name),
+            drawn => drawn.to_string(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Point {
+    pub(super) setting: Setting,
+    pub(super) contestant: Contestant,
+    pub(super) quantity: Quantity,
+}
+
+impl Point {
+    /// The same in every run that measures the same thing on the same data.
+    pub(super) fn key(&self, atlas: &Atlas) -> String {
+        let stage = &atlas.stages[self.setting.stage];
+        format!(
+            "{} {:016x}, {}, k {}, {}, {}",
+            stage.name(),
+            stage.graph().fingerprint(),
+            self.setting.objects_name(atlas),
+            self.setting.k,
+            self.contestant.key(),
+            self.quantity.names().0
+        )
+    }
+}

@@ -1,0 +1,298 @@
+//! The HTML.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use super::ranking::{METHODS, Row};
+use super::verdict::{Claim, Verdict};
+use super::{NOISE, Results, grouped, rounded};
+use crate::build::Budget;
+use crate::reproduce::atlas::{Atlas, Weights};
+use crate::reproduce::contestant::Contestant;
+use crate::reproduce::flag_name;
+use crate::reproduce::journal::Outcome;
+use crate::reproduce::plan::{Experiment, Figure};
+use crate::reproduce::stopwatch::CHECKS_PER_SET;
+
+const TITLE: &str = "k-Nearest Neighbors on Road Networks, reproduced";
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// `drawings` has the SVG of each figure.
+pub(super) fn render(
+    results: &Results<'_>,
+    drawings: &[String],
+    ranking: &[Row],
+    claims: &[Claim],
+    budget: Budget,
+) -> Result<String> {
+    let mut page = format!(
+        "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n\
+         <meta name=viewport content='width=device-width'>\n<title>{TITLE}</title>\n\
+         <style>\n{}</style>\n",
+        include_str!("page.css")
+    );
+    if results.atlas.generated {
+        let mut notice = escape(Atlas::GENERATED);
+        notice = notice.replacen('`', "<code>", 1).replacen('`', "</code>", 1);
+        writeln!(page, "<p class=warning>{notice}</p>")?;
+    }
+    writeln!(
+        page,
+        "<h1>{TITLE}</h1>\n<p>The experiments of Abeywickrama, Cheema and Taniar (PVLDB 9(6), 2016), \
+         run with roadknn. Sections and tables are those of their technical report.</p>\n\
+         <nav><a href=#ranking>Ranking</a> <a href=#claims>Claims</a> <a href=#networks>Networks</a> \
+         <a href=#figures>Figures</a></nav>"
+    )?;
+    run_section(&mut page, results, budget)?;
+    ranking_section(&mut page, ranking)?;
+    claims_section(&mut page, claims)?;
+    networks_section(&mut page, results)?;
+    writeln!(
+        page,
+        "<h2 id=figures>Figures</h2>\n<p>Unless a figure varies them, k is 10 and objects are uniform \
+         at a density of 0.001. Vertical scales are logarithmic. A hollow marker is a point that \
+         the time limit ended early.</p>"
+    )?;
+    for &experiment in Experiment::value_variants() {
+        experiment_section(&mut page, results, drawings, experiment)?;
+    }
+    Ok(page + "</html>\n")
+}
+
+fn run_section(page: &mut String, results: &Results<'_>, budget: Budget) -> Result<()> {
+    let (settings, protocol) = (&results.journal.settings, results.journal.settings.protocol);
+    let all = results.figures.iter().flat_map(|figure| figure.points());
+    let points = BTreeMap::from_iter(all.map(|point| (point.key(results.atlas), point)));
+    let readings = Vec::from_iter(points.values().filter_map(|point| results.reading(point)));
+    let early = points.values().filter(|point| results.ended_early(point)).count();
+    let fewest =
+        readings.iter().map(|reading| reading.queries).filter(|&queries| queries > 0).min();
+    let commits =
+        BTreeSet::from_iter(points.values().filter_map(|p| Some(&*results.entry(p)?.commit)));
+
+    let mut limit = protocol.point_seconds.map_or("None.".into(), |seconds| {
+        format!("{seconds} s a point. It ended {early} of {} points early.", readings.len())
+    });
+    if let Some(fewest) = fewest.filter(|_| early > 0) {
+        write!(
+            limit,
+            " The shortest ran {} queries; each CSV row has its own count.",
+            grouped(fewest)
+        )?;
+    }
+    let facts = [
+        ("Machine", settings.machine.clone()),
+        ("Commit", Vec::from_iter(commits).join(", ")),
+        (
+            "Profile",
+            format!(
+                "{}: {} object sets × {} queries a point, on one thread. Indexes are built on all cores.",
+                settings.profile, protocol.sets, protocol.queries
+            ),
+        ),
+        ("Seed", format!("{}, from which every object set and query is drawn.", protocol.seed)),
+        ("Time limit", limit),
+        ("Build budget", format!("{} s and {} GiB an index.", budget.seconds, budget.gib)),
+        (
+            "Checks",
+            format!(
+                "{} answers equal INE's: {CHECKS_PER_SET} on each object set of each timed point.",
+                grouped(readings.iter().map(|reading| reading.checked).sum())
+            ),
+        ),
+    ];
+    writeln!(page, "<table>")?;
+    for (name, fact) in facts {
+        writeln!(page, "<tr><th>{name}<td>{}", escape(&fact))?;
+    }
+    Ok(writeln!(page, "</table>")?)
+}
+
+fn ranking_section(page: &mut String, rows: &[Row]) -> Result<()> {
+    let methods = METHODS.map(|method| format!("<th class=rank>{method}")).concat();
+    writeln!(
+        page,
+        "<h2 id=ranking>Ranking</h2>\n<p>Table 5 from these measurements, beside the paper's. Values \
+         within {:.0}% tie, and a shaded rank differs from the paper's. IER is the faster of IER-PHL \
+         and IER-Gt for queries, and PHL for the network index. <a href=ranking.csv>CSV</a></p>\n\
+         <table>\n<tr><th><th class=rank colspan=5>Measured<th class='rank paper' colspan=5>Paper<th>\n\
+         <tr><th>Criterion{methods}{}<th>Measured as",
+        (NOISE - 1.0) * 100.0,
+        methods.replace("class=rank", "class='rank paper'")
+    )?;
+    for row in rows {
+        write!(page, "<tr><th>{}", row.criterion)?;
+        for (measured, paper) in row.measured.iter().zip(&row.paper) {
+            let Some((rank, value)) = measured else {
+                write!(page, "<td class=rank>–")?;
+                continue;
+            };
+            let same = rank.trim_start_matches('=') == paper.trim_start_matches('=');
+            let class = if same { "rank" } else { "rank differs" };
+            write!(
+                page,
+                "<td class='{class}'><b>{rank}</b><br><small>{}</small>",
+                rounded(*value)
+            )?;
+        }
+        row.paper.iter().try_for_each(|rank| write!(page, "<td class='rank paper'>{rank}"))?;
+        writeln!(page, "<td><small>{}</small>", escape(&row.basis))?;
+    }
+    Ok(writeln!(page, "</table>")?)
+}
+
+fn claims_section(page: &mut String, claims: &[Claim]) -> Result<()> {
+    let tally = [Verdict::Confirmed, Verdict::Reversed, Verdict::NotTestable].map(|verdict| {
+        format!(
+            "{} {}",
+            claims.iter().filter(|claim| claim.verdict == verdict).count(),
+            verdict.name()
+        )
+    });
+    writeln!(
+        page,
+        "<h2 id=claims>Claims</h2>\n<p>{} on these networks. A verdict is on the direction of a claim, by \
+         a margin of {:.0}%; compare the factors for its size. <a href=claims.csv>CSV</a></p>\n\
+         <table>\n<tr><th>The paper's claim<th>Verdict<th>Evidence",
+        tally.join(", "),
+        (NOISE - 1.0) * 100.0
+    )?;
+    for Claim { statement, verdict, evidence } in claims {
+        let name = verdict.name();
+        writeln!(
+            page,
+            "<tr><td>{statement}<td class='verdict {name}'>{name}<td>{}",
+            escape(evidence)
+        )?;
+    }
+    Ok(writeln!(page, "</table>")?)
+}
+
+fn networks_section(page: &mut String, results: &Results<'_>) -> Result<()> {
+    let atlas = results.atlas;
+    writeln!(
+        page,
+        "<h2 id=networks>Networks</h2>\n<p>Each is the largest component of its file, without loops and \
+         parallel arcs. Names end in -d for distances and -t for travel times.</p>\n\
+         <table>\n<tr><th>Network<th class=number>Vertices<th class=number>Arcs<th>Table 1<th>Stands in for"
+    )?;
+    for (at, stage) in atlas.stages.iter().enumerate() {
+        let published = match stage.published_size() {
+            None => "not listed".into(),
+            Some(_) if !stage.differs_from_paper() => "equal".into(),
+            Some((vertices, arcs)) => {
+                format!("<b>differs: {} and {}</b>", grouped(vertices), grouped(arcs))
+            }
+        };
+        let roles = [
+            (atlas.main(stage.weights) == Some(at)).then_some("NW, the paper's default"),
+            (atlas.largest(stage.weights) == Some(at)).then_some("US, the paper's largest"),
+            stage.is_highway().then_some("the paper's highway network"),
+        ];
+        writeln!(
+            page,
+            "<tr><th>{}<td class=number>{}<td class=number>{}<td>{published}<td>{}",
+            escape(stage.name()),
+            grouped(stage.vertices()),
+            grouped(stage.graph().arc_count()),
+            Vec::from_iter(roles.into_iter().flatten()).join("; ")
+        )?;
+    }
+    writeln!(page, "</table>\n<ul>")?;
+    let skips = results.figures.iter().flat_map(|figure| figure.points()).filter_map(|point| {
+        let Outcome::Skipped(reason) = &results.entry(&point)?.outcome else { return None };
+        let (method, network) = (
+            Contestant::Method(point.contestant.method()),
+            atlas.stages[point.setting.stage].name(),
+        );
+        Some(format!("{} is skipped on {network}: {reason}.", method.label()))
+    });
+    for note in atlas.notes.iter().chain(&BTreeSet::from_iter(skips)) {
+        writeln!(page, "<li>{}", escape(note))?;
+    }
+    Ok(writeln!(page, "</ul>")?)
+}
+
+fn experiment_section(
+    page: &mut String,
+    results: &Results<'_>,
+    drawings: &[String],
+    experiment: Experiment,
+) -> Result<()> {
+    let help = experiment.to_possible_value().and_then(|value| value.get_help().cloned());
+    let name = flag_name(&experiment);
+    writeln!(page, "<h3 id={name}>{} <code>--only {name}</code></h3>", help.unwrap_or_default())?;
+    let shown = results.figures.iter().zip(drawings).filter(|(f, _)| f.experiment == experiment);
+    if shown.clone().next().is_none() {
+        let weights =
+            if experiment == Experiment::TravelTime { Weights::Time } else { Weights::Distance };
+        let stages = &results.atlas.stages;
+        let lacks_data = results.atlas.main(weights).is_none()
+            || (experiment == Experiment::RealPois
+                && stages.iter().all(|stage| stage.pois.is_empty()));
+        return Ok(writeln!(
+            page,
+            "<p>{}</p>",
+            if lacks_data { "Its data is not at hand." } else { "Not run." }
+        )?);
+    }
+    if let Some(remark) = remark(experiment) {
+        writeln!(page, "<p>{remark}</p>")?;
+    }
+    writeln!(page, "<div class=figures>")?;
+    for (figure, svg) in shown {
+        let name = escape(&figure.name);
+        writeln!(
+            page,
+            "<figure>{svg}<figcaption>{}<a href=\"{name}.csv\">CSV</a> <a href=\"{name}.svg\">SVG</a></figcaption></figure>",
+            escape(&gaps(results, figure))
+        )?;
+    }
+    Ok(writeln!(page, "</div>")?)
+}
+
+/// Says which lines lack points.
+fn gaps(results: &Results<'_>, figure: &Figure) -> String {
+    let lacking = |&one: &Contestant| {
+        let columns =
+            figure.columns.iter().filter(|c| results.reading(&figure.point(c, one)).is_none());
+        let networks =
+            BTreeSet::from_iter(columns.map(|c| results.atlas.stages[c.setting.stage].name()));
+        (!networks.is_empty())
+            .then(|| format!("No {} on {}. ", one.label(), Vec::from_iter(networks).join(", ")))
+    };
+    figure.contestants.iter().filter_map(lacking).collect()
+}
+
+fn remark(experiment: Experiment) -> Option<&'static str> {
+    Some(match experiment {
+        Experiment::IerOracles => "IER-Gt is the paper's MGtree.",
+        Experiment::GtreeMatrices => "Plain G-tree is the array, which vector instructions read.",
+        Experiment::IneSteps => {
+            "The paper's final version is “+ one array of arcs”. The library's INE also renumbers the \
+             vertices, keeps tentative costs and walks chains without the queue."
+        }
+        Experiment::PathCost => "The two counts are of different things: compare their trends.",
+        Experiment::Clusters => "A cluster is a random vertex and the four nearest to it.",
+        Experiment::MinDistance => {
+            "Objects of the last set are at least half as far from the centre as the farthest vertex. \
+             Queries are nearer to the centre than any object."
+        }
+        Experiment::ObjectIndexes => {
+            "The paper's methods are shown without the table of objects that every method keeps; any \
+             other method is shown with it."
+        }
+        Experiment::DbEnn => {
+            "Plain DisBrw is DB-ENN with exact costs, as in all other figures. The paper's version \
+             stops at the ranking."
+        }
+        Experiment::TravelTime => "As in the paper, DisBrw does not take part.",
+        _ => return None,
+    })
+}
