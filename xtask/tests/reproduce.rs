@@ -107,7 +107,7 @@ fn the_paper_profile_runs_ten_thousand_queries_unless_a_limit_ends_the_point() {
     assert_eq!(desk.column(csv, "queries")[..6], ["10000"; 6]);
     desk.run(&format!("{line} --fresh --point-seconds 1e-12"));
     assert_eq!(desk.column(csv, "queries")[..6], ["1"; 6]);
-    assert!(desk.read("out/index.html").contains("The shortest ran 1 queries"));
+    assert!(desk.read("out/index.html").contains("The fewest queries of a point: 1."));
 }
 
 #[test]

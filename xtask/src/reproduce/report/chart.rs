@@ -17,8 +17,8 @@ const RIGHT: i32 = WIDTH - 12;
 const TOP: i32 = 38;
 const BOTTOM: i32 = 288;
 const LEGEND_ROW: i32 = 19;
-/// A generous mean width of a letter of the legend.
-const LETTER: i32 = 7;
+/// The mean width of a letter of the legend.
+const LETTER: i32 = 6;
 const INK: RGBColor = RGBColor(40, 40, 40);
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -100,18 +100,13 @@ fn label(contestant: Contestant, quantity: Quantity) -> String {
     format!("{}: {detail}", contestant.label())
 }
 
-/// Entries flow from left to right, and wrap.
+/// Entries stand in as many equal columns as the longest allows.
 fn legend_places(labels: &[String], top: i32) -> Vec<Pixel> {
-    let mut next = (16, top);
-    let place = |label: &String| {
-        let width = 42 + LETTER * label.chars().count() as i32;
-        if next.0 + width > WIDTH {
-            next = (16, next.1 + LEGEND_ROW);
-        }
-        next.0 += width;
-        (next.0 - width, next.1)
-    };
-    labels.iter().map(place).collect()
+    let longest = labels.iter().map(|label| label.chars().count() as i32).max().unwrap_or(0);
+    let (count, width) = (labels.len() as i32, 40 + LETTER * longest);
+    let columns = (WIDTH / width).min(count).max(1);
+    let left = (WIDTH - columns * width) / 2 + 8;
+    (0..count).map(|at| (left + at % columns * width, top + at / columns * LEGEND_ROW)).collect()
 }
 
 fn write(canvas: &Canvas<'_>, text: &str, size: i32, align: HPos, at: Pixel) -> Result<()> {

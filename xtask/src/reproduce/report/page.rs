@@ -6,7 +6,7 @@ use std::fmt::Write;
 use anyhow::Result;
 use clap::ValueEnum;
 
-use super::ranking::{METHODS, Row};
+use super::ranking::{METHODS, Row, agree};
 use super::verdict::{Claim, Verdict};
 use super::{NOISE, Results, grouped, rounded};
 use crate::build::Budget;
@@ -82,7 +82,7 @@ fn run_section(page: &mut String, results: &Results<'_>, budget: Budget) -> Resu
     if let Some(fewest) = fewest.filter(|_| early > 0) {
         write!(
             limit,
-            " The shortest ran {} queries; each CSV row has its own count.",
+            " The fewest queries of a point: {}. Each CSV row has its own count.",
             grouped(fewest)
         )?;
     }
@@ -133,8 +133,7 @@ fn ranking_section(page: &mut String, rows: &[Row]) -> Result<()> {
                 write!(page, "<td class=rank>–")?;
                 continue;
             };
-            let same = rank.trim_start_matches('=') == paper.trim_start_matches('=');
-            let class = if same { "rank" } else { "rank differs" };
+            let class = if agree(rank, paper) { "rank" } else { "rank differs" };
             write!(
                 page,
                 "<td class='{class}'><b>{rank}</b><br><small>{}</small>",

@@ -6,7 +6,7 @@ use super::{NOISE, Results};
 use crate::reproduce::atlas::Weights;
 use crate::reproduce::contestant::*;
 use crate::reproduce::plan::{DENSITIES, KS};
-use crate::reproduce::point::{Quantity, Setting};
+use crate::reproduce::point::{Point, Quantity, Setting};
 
 pub(super) const METHODS: [&str; 5] = ["INE", "G-tree", "ROAD", "IER", "DisBrw"];
 
@@ -59,6 +59,11 @@ pub(super) fn rows(results: &Results<'_>) -> Vec<Row> {
             }
             IndexSize | Work => {}
         }
+        // Ranks among some of the methods would mislead.
+        let tried = |contestant| results.entry(&Point { setting, contestant, quantity }).is_some();
+        if ![GTREE, ROAD, IER_PHL].into_iter().all(tried) {
+            values = [None; 5];
+        }
         let basis = format!("{}: {basis}", quantity.names().1);
         Row { criterion, basis, paper: paper.split(' ').collect(), measured: rank(values) }
     };
@@ -80,11 +85,23 @@ fn rank<const N: usize>(values: [Option<f64>; N]) -> [Option<(String, f64)>; N] 
     ranks
 }
 
+/// Whether two ranks can mean the same place: "=3" is third or fourth.
+pub(super) fn agree(a: &str, b: &str) -> bool {
+    let places = |rank: &str| {
+        let first = number(rank)?;
+        Some((first, first + usize::from(rank.starts_with('='))))
+    };
+    places(a).zip(places(b)).is_none_or(|(a, b)| a.0 <= b.1 && b.0 <= a.1)
+}
+
+fn number(rank: &str) -> Option<usize> {
+    rank.trim_start_matches('=').parse().ok()
+}
+
 pub(super) fn table(rows: &[Row]) -> Result<Vec<u8>> {
     let mut csv = csv::Writer::from_writer(Vec::new());
     csv.write_record(["criterion", "method", "paper_rank", "rank", "value", "basis"])?;
     // A spreadsheet would take "=3" for a formula. Equal numbers show a tie as well.
-    let number = |rank: &str| rank.trim_start_matches('=').parse::<usize>().ok();
     for row in rows {
         for ((method, paper), measured) in METHODS.iter().zip(&row.paper).zip(&row.measured) {
             let rank = measured.as_ref().and_then(|(rank, _)| number(rank));
