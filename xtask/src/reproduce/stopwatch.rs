@@ -14,45 +14,52 @@ use super::runner::Runner;
 pub(super) const CHECKS_PER_SET: usize = 2;
 const WARM_UP_SECONDS: f64 = 0.01;
 
+/// Query vertices of one object set, each with its rows.
+type Sample = Vec<(Vertex, Vec<Neighbour>)>;
+
+/// The runner has this set loaded.
+fn sample(runner: &mut dyn Runner, draw: &Draw<'_>, set: usize, query: &Query) -> Result<Sample> {
+    let sources = draw.queries(set).into_iter().cycle().skip(set * CHECKS_PER_SET);
+    let answer = |source| Ok((source, runner.ask(source, query)?.to_vec()));
+    sources.take(CHECKS_PER_SET).map(answer).collect()
+}
+
 /// The right answers at one setting, worked out as they are first needed.
 pub(super) struct Referee {
     runner: Box<dyn Runner>,
     /// By object set.
-    answers: Vec<Vec<(Vertex, Vec<Neighbour>)>>,
+    samples: Vec<Sample>,
 }
 
 impl Referee {
     pub(super) fn new(runner: Box<dyn Runner>) -> Self {
-        Self { runner, answers: Vec::new() }
+        Self { runner, samples: Vec::new() }
     }
 
-    /// Sets must come in order. The runner has this one loaded.
     fn check(
         &mut self,
-        runner: &mut dyn Runner,
+        samples: &[Sample],
+        costs: bool,
         draw: &Draw<'_>,
-        set: usize,
         query: &Query,
     ) -> Result<()> {
-        if set == self.answers.len() {
+        for set in self.samples.len()..samples.len() {
             self.runner.load(&draw.objects(set))?;
-            let sources = draw.queries(set).into_iter().cycle().skip(set * CHECKS_PER_SET);
-            let answer = |source| Ok((source, self.runner.ask(source, query)?.to_vec()));
-            let answers = sources.take(CHECKS_PER_SET).map(answer).collect::<Result<_>>()?;
-            self.answers.push(answers);
+            self.samples.push(sample(&mut *self.runner, draw, set, query)?);
         }
-        let costs = runner.gives_costs();
         let shown = |rows: &[Neighbour]| {
             Vec::from_iter(
                 rows.iter().map(|row| (row.object.index(), if costs { row.cost } else { 0 })),
             )
         };
-        for (source, expected) in &self.answers[set] {
-            let (found, expected) = (shown(runner.ask(*source, query)?), shown(expected));
+        let answers = samples.iter().flatten().zip(self.samples.iter().flatten());
+        for (at, ((source, found), (_, expected))) in answers.enumerate() {
+            let (found, expected) = (shown(found), shown(expected));
             ensure!(
                 found == expected,
-                "wrong answer from vertex {} on set {set}: (object, cost) {found:?}, but INE finds {expected:?}",
-                draw.stage.graph().id(*source)
+                "wrong answer from vertex {} on set {}: (object, cost) {found:?}, but INE finds {expected:?}",
+                draw.stage.graph().id(*source),
+                at / CHECKS_PER_SET
             );
         }
         Ok(())
@@ -71,7 +78,7 @@ pub(super) fn time(
     query: &Query,
 ) -> Result<Reading> {
     let limit = draw.protocol.point_seconds.unwrap_or(f64::INFINITY);
-    let (mut reading, mut spent) = (Reading::default(), 0.0);
+    let (mut reading, mut spent, mut samples) = (Reading::default(), 0.0, Vec::new());
     while reading.sets < draw.protocol.sets && spent < limit {
         let (start, set) = (Instant::now(), reading.sets);
         runner.load(&draw.objects(set))?;
@@ -82,12 +89,14 @@ pub(super) fn time(
         }
         let (queries, seconds) = pass(runner, &sources, query, limit / draw.protocol.sets as f64)?;
         spent += start.elapsed().as_secs_f64();
-        referee.check(runner, draw, set, query)?;
+        samples.push(sample(runner, draw, set, query)?);
         reading.value += seconds * 1e6 / queries as f64;
         reading.sets += 1;
         reading.queries += queries;
         reading.checked += CHECKS_PER_SET;
     }
+    // Only now, or INE would sweep the caches between one set and the next.
+    referee.check(&samples, runner.gives_costs(), draw, query)?;
     reading.value /= reading.sets as f64;
     Ok(reading)
 }

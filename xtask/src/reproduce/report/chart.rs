@@ -56,7 +56,7 @@ pub(super) fn draw(results: &Results<'_>, figure: &Figure) -> Result<String> {
         let size = if figure.columns.len() > 6 { 13 } else { 15 };
         write(&canvas, &column.label, size, HPos::Center, (x(at), BOTTOM + 15))?;
         if let Some(count) = column.size {
-            write(&canvas, &short(count as f64), 13, HPos::Center, (x(at), BOTTOM + 29))?;
+            write(&canvas, &short(count, 10_000), 13, HPos::Center, (x(at), BOTTOM + 29))?;
         }
     }
     write(&canvas, figure.axis, 15, HPos::Center, ((LEFT + RIGHT) / 2, axis_title))?;
@@ -84,7 +84,7 @@ pub(super) fn draw(results: &Results<'_>, figure: &Figure) -> Result<String> {
 }
 
 /// In the figures on indexes and work, a line is named after what is measured.
-fn label(contestant: Contestant, quantity: Quantity) -> String {
+pub(super) fn label(contestant: Contestant, quantity: Quantity) -> String {
     use Quantity::*;
     let detail = match (quantity, contestant) {
         (Work, ROAD) => "vertices bypassed",
@@ -103,7 +103,7 @@ fn label(contestant: Contestant, quantity: Quantity) -> String {
 /// Entries stand in as many equal columns as the longest allows.
 fn legend_places(labels: &[String], top: i32) -> Vec<Pixel> {
     let longest = labels.iter().map(|label| label.chars().count() as i32).max().unwrap_or(0);
-    let (count, width) = (labels.len() as i32, 40 + LETTER * longest);
+    let (count, width) = (labels.len() as i32, 44 + LETTER * longest);
     let columns = (WIDTH / width).min(count).max(1);
     let left = (WIDTH - columns * width) / 2 + 8;
     (0..count).map(|at| (left + at % columns * width, top + at / columns * LEGEND_ROW)).collect()
@@ -127,12 +127,16 @@ fn mark(canvas: &Canvas<'_>, contestant: Contestant, (x, y): Pixel, hollow: bool
     Ok(canvas.draw(&PathElement::new(outline, colour))?)
 }
 
-fn short(value: f64) -> String {
-    match value {
-        ..1.0 => format!("{}", value as f32),
-        ..1e4 => grouped(value.round() as usize),
-        ..1e6 => format!("{:.0}k", value / 1e3),
-        _ => format!("{}M", (value / 1e5).round() / 10.0),
+fn tick(value: f64) -> String {
+    if value < 1.0 { (value as f32).to_string() } else { short(value.round() as usize, 1_000_000) }
+}
+
+/// In full below `limit`.
+fn short(count: usize, limit: usize) -> String {
+    match count {
+        _ if count < limit => grouped(count),
+        ..1_000_000 => format!("{:.0}k", count as f64 / 1e3),
+        _ => format!("{}M", (count as f64 / 1e5).round() / 10.0),
     }
 }
 
@@ -165,7 +169,7 @@ impl Scale {
                         [(LEFT, y), (RIGHT, y)],
                         RGBColor(grey, grey, grey),
                     ))?;
-                    write(canvas, &short(value), 15, HPos::Right, (LEFT - 6, y))?;
+                    write(canvas, &tick(value), 15, HPos::Right, (LEFT - 6, y))?;
                 }
             }
         }

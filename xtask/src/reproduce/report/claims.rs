@@ -1,11 +1,13 @@
 //! The paper's headline claims, each with the comparison that tests it.
 
+use super::chart::label;
 use super::verdict::{Claim, Evidence, Finding, all_of};
 use super::{Results, grouped, rounded};
 use crate::reproduce::atlas::Weights;
 use crate::reproduce::contestant::*;
 use crate::reproduce::objects::Objects;
-use crate::reproduce::point::{Quantity, Setting};
+use crate::reproduce::plan::KS;
+use crate::reproduce::point::{DEFAULT_K, Quantity, Setting};
 
 /// The paper sees its trends with size between 1 and 24 million vertices.
 const LARGE: usize = 5_000_000;
@@ -30,14 +32,17 @@ pub(super) fn judge(results: &Results<'_>) -> Vec<Claim> {
     let remote = huge
         .clone()
         .map(|on| on.objects(Objects::Remote(atlas.stages[on.stage].remoteness().rings())));
-    let faster = |on: &Scene, winner, losers: &[Contestant]| r.lower(QueryTime, on, winner, losers);
-    let is_real = |setting: Setting| matches!(setting.objects, Objects::Real(_));
+    let faster = |on: &Scene, winner, losers: &[Contestant]| r.faster(on, winner, losers);
+    let faster_at =
+        |on: &Scene, winner, losers: &[Contestant]| r.lower(QueryTime, on, winner, losers);
+    let is_real =
+        |setting: Setting| matches!(setting.objects, Objects::Real(_)) && setting.k == DEFAULT_K;
     let on_highway = |setting: Setting| atlas.stages[setting.stage].is_highway();
     let weights = |setting: Setting| atlas.stages[setting.stage].weights;
 
     let claims = [
         (
-            "IER-PHL is the fastest method at the default settings (by 5× in the paper).",
+            "IER-PHL is the fastest method at the default density (by 5×).",
             faster(&main, IER_PHL, &[INE, ROAD, DISBRW, GTREE, IER_GTREE]),
         ),
         (
@@ -54,7 +59,7 @@ pub(super) fn judge(results: &Results<'_>) -> Vec<Claim> {
                 .map_err(|_| "Needs those sets measured, on COL, NW or USA.".into()),
         ),
         (
-            "IER is the fastest on most real POI sets (tested on California's).",
+            "IER is the fastest on most real POI sets (tested on California's, which are denser).",
             r.ier_wins(|on| is_real(on) && on_highway(on)),
         ),
         (
@@ -76,15 +81,15 @@ pub(super) fn judge(results: &Results<'_>) -> Vec<Claim> {
         ("G-tree beats IER-Gt on travel times.", faster(&largest_timed, GTREE, &[IER_GTREE])),
         (
             "G-tree overtakes IER-Gt on a large network when objects are remote.",
-            faster(&remote, GTREE, &[IER_GTREE]),
+            faster_at(&remote, GTREE, &[IER_GTREE]),
         ),
         ("G-tree beats ROAD, DisBrw and INE.", faster(&main, GTREE, &[ROAD, DISBRW, INE])),
         (
-            "ROAD and DisBrw beat INE at the default settings.",
+            "ROAD and DisBrw beat INE at the default density.",
             all_of([ROAD, DISBRW].map(|one| faster(&main, one, &[INE]))),
         ),
-        ("ROAD falls behind INE among dense objects.", faster(&dense, INE, &[ROAD])),
-        ("INE beats IER among dense objects.", faster(&dense, INE, &[IER_PHL, IER_GTREE])),
+        ("ROAD falls behind INE among dense objects.", faster_at(&dense, INE, &[ROAD])),
+        ("INE beats IER among dense objects.", faster_at(&dense, INE, &[IER_PHL, IER_GTREE])),
         (
             "G-tree's lead over ROAD shrinks as networks grow.",
             r.gtree_grows_faster(QueryTime, &huge),
@@ -125,7 +130,7 @@ pub(super) fn judge(results: &Results<'_>) -> Vec<Claim> {
         ),
         (
             "DB-ENN beats the object hierarchy among dense objects (by up to 10×).",
-            faster(&dense, DISBRW, &[DISBRW_OH]),
+            faster_at(&dense, DISBRW, &[DISBRW_OH]),
         ),
         (
             "Chain jumps speed DisBrw up on a highway network (by up to 10×).",
@@ -133,7 +138,7 @@ pub(super) fn judge(results: &Results<'_>) -> Vec<Claim> {
         ),
         (
             "The improved leaf search speeds G-tree up among dense objects (by over 10× for k = 1).",
-            faster(&dense.clone().map(|on| on.k(1)), GTREE, &[GTreeOriginalLeaf]),
+            faster_at(&dense.clone().map(|on| on.k(1)), GTREE, &[GTreeOriginalLeaf]),
         ),
     ];
     claims.map(|(statement, finding)| Claim::new(statement, finding)).into()
@@ -154,23 +159,44 @@ impl Results<'_> {
         winner: Contestant,
         losers: &[Contestant],
     ) -> Finding {
+        self.compare(quantity, &[on.clone()?], winner, losers)
+    }
+
+    /// As [`lower`](Self::lower), over every k: five points withstand noise that one would not.
+    fn faster(&self, on: &Scene, winner: Contestant, losers: &[Contestant]) -> Finding {
         let setting = on.clone()?;
-        let own = self.need(quantity, setting, winner)?;
-        let mut best = (winner, f64::INFINITY);
+        self.compare(Quantity::QueryTime, &KS.map(|k| setting.k(k)), winner, losers)
+    }
+
+    /// Compares geometric means over settings of one network.
+    fn compare(
+        &self,
+        quantity: Quantity,
+        over: &[Setting],
+        winner: Contestant,
+        losers: &[Contestant],
+    ) -> Finding {
+        let mean = |one: Contestant| {
+            let values = over.iter().map(|&setting| self.need(quantity, setting, one));
+            Ok::<_, String>(values.product::<Result<f64, _>>()?.powf(1.0 / over.len() as f64))
+        };
+        let (own, mut best) = (mean(winner)?, (winner, f64::INFINITY));
         for &loser in losers {
-            let value = self.need(quantity, setting, loser)?;
+            let value = mean(loser)?;
             if value < best.1 {
                 best = (loser, value);
             }
         }
-        let (network, unit, ratio) =
-            (self.atlas.stages[setting.stage].name(), quantity.unit(), best.1 / own);
+        let ratio = best.1 / own;
         let text = format!(
-            "{network}: {} {unit} for “{}”, {} for “{}” ({}×).",
+            "{}{}: {} {} for “{}”, {} for “{}” ({}×).",
+            self.atlas.stages[over[0].stage].name(),
+            if over.len() > 1 { ", all k" } else { "" },
             rounded(own),
-            winner.label(),
+            quantity.unit(),
+            label(winner, quantity),
             rounded(best.1),
-            best.0.label(),
+            label(best.0, quantity),
             rounded(ratio)
         );
         Ok(Evidence { ratio, text })

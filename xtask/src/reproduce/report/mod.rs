@@ -19,7 +19,7 @@ use super::plan::Figure;
 use super::point::{Point, Quantity, Setting};
 use crate::build::Budget;
 
-/// Two measurements closer than this factor count as equal: repeats differ by as much.
+/// Two measurements closer than this factor count as equal.
 const NOISE: f64 = 1.1;
 
 /// All that has been measured, in this run or the ones that it resumes.

@@ -157,7 +157,7 @@ fn claims_section(page: &mut String, claims: &[Claim]) -> Result<()> {
     writeln!(
         page,
         "<h2 id=claims>Claims</h2>\n<p>{} on these networks. A verdict is on the direction of a claim, by \
-         a margin of {:.0}%; compare the factors for its size. <a href=claims.csv>CSV</a></p>\n\
+         a margin of {:.0}%; the factor in a claim is the paper's. “All k” is the geometric mean over k. <a href=claims.csv>CSV</a></p>\n\
          <table>\n<tr><th>The paper's claim<th>Verdict<th>Evidence",
         tally.join(", "),
         (NOISE - 1.0) * 100.0
@@ -283,6 +283,11 @@ fn remark(experiment: Experiment) -> Option<&'static str> {
             "Objects of the last set are at least half as far from the centre as the farthest vertex. \
              Queries are nearer to the centre than any object."
         }
+        Experiment::RealPois => {
+            "Places that share a vertex count once. The paper's sets hold at most 0.7% of their \
+             network's vertices; on the coarse cal they are far denser. “po” is post offices."
+        }
+        Experiment::ChainJumps => "On a small network, sparse sets have fewer than k objects.",
         Experiment::ObjectIndexes => {
             "The paper's methods are shown without the table of objects that every method keeps; any \
              other method is shown with it."
