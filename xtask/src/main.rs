@@ -3,9 +3,11 @@
 #![forbid(unsafe_code)]
 
 mod bench;
+mod build;
 mod data;
 mod download;
 mod fixtures;
+mod reproduce;
 mod scale;
 mod verify;
 
@@ -27,6 +29,10 @@ enum Task {
     Scale(scale::Args),
     /// Write such a network as DIMACS files
     Stitch(scale::StitchArgs),
+    /// Build and cache the indexes that the experiments use
+    Build(build::Args),
+    /// Run the paper's experiments and write a report
+    Reproduce(reproduce::Args),
     /// Write the generated files of fixtures/ again
     Fixtures,
 }
@@ -38,6 +44,8 @@ fn main() -> ExitCode {
         Task::Download(args) => download::run(&args),
         Task::Scale(args) => scale::run(&args),
         Task::Stitch(args) => scale::stitch(&args),
+        Task::Build(args) => build::run(&args),
+        Task::Reproduce(args) => reproduce::run(&args),
         Task::Fixtures => fixtures::run(),
     };
     if let Err(error) = outcome {
