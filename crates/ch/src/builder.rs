@@ -9,6 +9,7 @@ use roadknn_graph_core::{Graph, Progress, Result};
 use crate::Ch;
 use crate::draft::Draft;
 use crate::remainder::{Remainder, Survivor};
+use crate::summit::Summit;
 use crate::witness::Witnesses;
 
 /// What one level of depth counts against a vertex, beside the growth that it would cause. It
@@ -35,11 +36,13 @@ pub struct ChBuilder {
     /// How many vertices a search may settle to show that a shortcut is needless. Far lower
     /// limits leave so many spare shortcuts that the build slows down.
     witness_limit: usize,
+    /// The mean degree from which a table of distances takes the place of those searches.
+    summit_degree: usize,
 }
 
 impl Default for ChBuilder {
     fn default() -> Self {
-        Self { witness_limit: 500 }
+        Self { witness_limit: 500, summit_degree: 32 }
     }
 }
 
@@ -61,15 +64,19 @@ impl ChBuilder {
         let workers = Workers { graph, idle: Mutex::default() };
         let mut remainder = Remainder::new(graph);
         let mut draft = Draft::new(graph, remainder.sides.len());
+        let mut summit = None;
         while !remainder.survivors.is_empty() {
-            refresh_estimates(&mut remainder, &workers);
+            summit = summit.or_else(|| Summit::new(graph, &remainder, self.summit_degree));
+            refresh_estimates(&mut remainder, summit.as_ref(), &workers);
             let chosen = choose(&remainder);
             let round = Vec::from_iter((0..chosen.len() as u32).filter(|&v| chosen[v as usize]));
-            let shortcuts = workers.run(&round, |witnesses, vertex, found| {
-                witnesses.shortcuts(&remainder, &chosen, vertex, self.witness_limit, found);
+            let shortcuts = workers.run(&round, |witnesses, vertex, found| match &summit {
+                Some(summit) => summit.shortcuts(&remainder, &chosen, vertex, found),
+                None => witnesses.shortcuts(&remainder, &chosen, vertex, self.witness_limit, found),
             });
             round.iter().try_for_each(|&vertex| draft.push(&remainder, vertex))?;
             remainder.contract(&chosen, shortcuts);
+            summit.iter_mut().for_each(|summit| summit.drop_chosen(&chosen));
             let (left, total) = (remainder.survivors.len() as u64, graph.vertex_count() as u64);
             progress.report("contracting", total - left, total);
         }
@@ -77,11 +84,15 @@ impl ChBuilder {
     }
 }
 
-fn refresh_estimates(remainder: &mut Remainder, workers: &Workers<'_>) {
+fn refresh_estimates(remainder: &mut Remainder, summit: Option<&Summit>, workers: &Workers<'_>) {
     let survivors = (0..).zip(&remainder.survivors);
     let due = Vec::from_iter(survivors.filter(|(_, s)| s.patience == 0).map(|(vertex, _)| vertex));
-    let estimates =
-        workers.run(&due, |witnesses, vertex, all| all.push(witnesses.growth(remainder, vertex)));
+    let estimates = workers.run(&due, |witnesses, vertex, all| {
+        all.push(match summit {
+            Some(summit) => summit.growth(remainder, vertex),
+            None => witnesses.growth(remainder, vertex),
+        })
+    });
     for (vertex, growth) in due.into_iter().zip(estimates) {
         let links: usize = remainder.sides.iter().map(|rows| rows.row(vertex).len()).sum();
         let survivor = &mut remainder.survivors[vertex as usize];
@@ -143,11 +154,22 @@ mod tests {
     use super::ChBuilder;
     use crate::ChOracle;
 
+    /// Only large networks reach the real degree.
+    #[test]
+    fn distances_stay_exact_when_a_table_decides_the_shortcuts() {
+        check_oracle(Needs::nothing(), |graph, variant| {
+            let builder =
+                ChBuilder { summit_degree: [0, 3, 4][variant as usize % 3], ..ChBuilder::new() };
+            Ok(ChOracle::new(&builder.build(graph)?))
+        });
+    }
+
     /// Only large networks exhaust the real limit.
     #[test]
     fn distances_stay_exact_when_witness_searches_give_up() {
         check_oracle(Needs::nothing(), |graph, variant| {
-            let builder = ChBuilder { witness_limit: [2, 4, 9][variant as usize % 3] };
+            let builder =
+                ChBuilder { witness_limit: [2, 4, 9][variant as usize % 3], ..ChBuilder::new() };
             Ok(ChOracle::new(&builder.build(graph)?))
         });
     }

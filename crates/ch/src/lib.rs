@@ -32,6 +32,7 @@ mod labels;
 mod path;
 mod remainder;
 mod search;
+mod summit;
 mod sweep;
 mod witness;
 

@@ -74,6 +74,13 @@ impl Remainder {
         &self.sides[self.sides.len() - 1]
     }
 
+    /// The shortcut that bypasses `vertex` between two of its links.
+    pub(crate) fn shortcut(&self, entry: &Link, vertex: u32, exit: &Link) -> Shortcut {
+        let middle = self.survivors[vertex as usize].vertex.index() as u32;
+        let (weight, hops) = (entry.weight + exit.weight, entry.hops.saturating_add(exit.hops));
+        (entry.other, Link { other: exit.other, weight, hops, middle })
+    }
+
     /// Removes the `chosen` vertices, no two of which are neighbours, and adds their shortcuts.
     pub(crate) fn contract(&mut self, chosen: &[bool], mut shortcuts: Vec<Shortcut>) {
         for vertex in (0..chosen.len()).filter(|&vertex| chosen[vertex]) {

@@ -77,9 +77,7 @@ impl Witnesses {
                 }
             }
         }
-        let removed = graph.sides.iter().flat_map(|rows| rows.row(vertex));
-        let removed_hops: u64 = removed.clone().map(|link| u64::from(link.hops)).sum();
-        links as f32 / removed.count() as f32 + hops as f32 / removed_hops as f32
+        growth_of(graph, vertex, links, hops)
     }
 
     /// Adds the shortcuts that contracting `vertex` needs while all of `chosen` go with it.
@@ -96,7 +94,6 @@ impl Witnesses {
         found: &mut Vec<Shortcut>,
     ) {
         let (packing, outbound) = (self.packing, graph.outbound());
-        let middle = graph.survivors[vertex as usize].vertex.index() as u32;
         for (position, entry) in graph.inbound().row(vertex).iter().enumerate() {
             let through = |exit: &Link| entry.weight + exit.weight;
             // No shortest path costs more than the bound, so none needs a shortcut that does.
@@ -146,17 +143,21 @@ impl Witnesses {
             }
 
             let needed = self.exits.iter().filter(|e| self.costs.get(e.other) > 2 * through(e));
-            found.extend(needed.map(|exit| {
-                let hops = entry.hops.saturating_add(exit.hops);
-                (entry.other, Link { other: exit.other, weight: through(exit), hops, middle })
-            }));
+            found.extend(needed.map(|exit| graph.shortcut(entry, vertex, exit)));
         }
     }
 }
 
+/// The `links` and `hops` that contracting `vertex` adds, each against those that it removes.
+pub(crate) fn growth_of(graph: &Remainder, vertex: u32, links: u64, hops: u64) -> f32 {
+    let removed = graph.sides.iter().flat_map(|rows| rows.row(vertex));
+    let removed_hops: u64 = removed.clone().map(|link| u64::from(link.hops)).sum();
+    links as f32 / removed.count().max(1) as f32 + hops as f32 / removed_hops.max(1) as f32
+}
+
 /// The links to pair with the entry at `position`. On a symmetric graph each pair comes up once.
 #[inline]
-fn exits_after(graph: &Remainder, vertex: u32, position: usize) -> &[Link] {
+pub(crate) fn exits_after(graph: &Remainder, vertex: u32, position: usize) -> &[Link] {
     &graph.outbound().row(vertex)[if graph.is_symmetric() { position + 1 } else { 0 }..]
 }
 

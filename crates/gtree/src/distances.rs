@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use roadknn_graph_core::{
-    Array, Direction, Error, ErrorKind, Graph, PlainQueue, Progress, Result, Word,
+    Array, Direction, Error, ErrorKind, Graph, PlainQueue, Progress, Result, Word, available_memory,
 };
 use rustc_hash::FxHashMap;
 
@@ -37,11 +37,12 @@ pub(crate) fn compute<W: Word>(
     let (nodes, total) = (&plan.tree.nodes, plan.tree.cells());
     let len = usize::try_from(total).unwrap_or(usize::MAX).saturating_add(PADDING);
     let mut cells = Vec::new();
-    cells.try_reserve_exact(len).map_err(|_| {
+    let fits = total.saturating_mul(size_of::<W>() as u64) <= available_memory();
+    if !fits || cells.try_reserve_exact(len).is_err() {
         let gib = total as f64 * size_of::<W>() as f64 / f64::from(1 << 30);
         let cause = format!("a G-tree of this network needs {gib:.1} GiB, as its cuts are large");
-        Error::new(ErrorKind::Limit, cause)
-    })?;
+        return Err(Error::new(ErrorKind::Limit, cause));
+    }
     cells.resize(len, W::INFINITY);
 
     let (filler, mut done) = (Filler { graph, plan, kernels: Kernels::best() }, 0);
