@@ -120,8 +120,9 @@ impl Buckets {
     /// advance side by side and their cache misses overlap.
     #[inline(always)]
     pub(crate) fn locate(&self, kernels: impl Kernels, edits: &mut [Edit]) {
+        let start_of = self.directory.starts(kernels);
         for edit in &mut *edits {
-            edit.start = self.directory.get(kernels, edit.hub) as usize;
+            edit.start = start_of(edit.hub);
             prefetch(&self.words, edit.start);
         }
         for edits in edits.chunks_mut(8) {

@@ -25,6 +25,11 @@ pub(crate) struct Directory {
     len: usize,
 }
 
+#[inline(always)]
+fn home(lines: &[Line], hub: u32) -> usize {
+    ((u64::from(hub.wrapping_mul(0x9E37_79B1)) * lines.len() as u64) >> 32) as usize
+}
+
 impl Directory {
     pub(crate) fn with_capacity(hubs: usize) -> Self {
         let mut empty = Line { hubs: [VACANT; 8], starts: [0; 8] };
@@ -34,7 +39,7 @@ impl Directory {
 
     #[inline(always)]
     fn home(&self, hub: u32) -> usize {
-        ((u64::from(hub.wrapping_mul(0x9E37_79B1)) * self.lines.len() as u64) >> 32) as usize
+        home(&self.lines, hub)
     }
 
     /// The lines from `first` on, once around.
@@ -47,17 +52,26 @@ impl Directory {
         prefetch(&self.lines, self.home(hub));
     }
 
-    /// The start of the hub's bucket, or 0.
+    /// A function from a hub to the start of its bucket, or to 0.
     #[inline(always)]
-    pub(crate) fn get(&self, kernels: impl Kernels, hub: u32) -> u32 {
-        let line = &self.lines[self.home(hub)];
-        if line.hubs[LAST] != 0 {
-            return self.locate(hub).map_or(0, |(at, lane)| self.lines[at].starts[lane]);
+    pub(crate) fn starts(&self, kernels: impl Kernels) -> impl Fn(u32) -> usize {
+        let lines = &self.lines[..];
+        #[inline(always)]
+        move |hub| {
+            let line = &lines[home(lines, hub)];
+            if line.hubs[LAST] != 0 {
+                return self.overflowed_start(hub);
+            }
+            line.starts[kernels.find(&line.hubs, hub)] as usize
         }
-        line.starts[kernels.find(&line.hubs, hub)]
     }
 
     #[cold]
+    fn overflowed_start(&self, hub: u32) -> usize {
+        self.locate(hub).map_or(0, |(at, lane)| self.lines[at].starts[lane] as usize)
+    }
+
+    #[inline]
     fn locate(&self, hub: u32) -> Option<(usize, usize)> {
         for at in self.probes(self.home(hub)) {
             match Scalar.find(&self.lines[at].hubs, hub) {

@@ -1,13 +1,16 @@
-//! The three steps of a query that compare several words at once, each without a branch.
+//! The steps of a query that compare several words at once, each without a branch.
 //!
 //! Keys and limits are below 2⁶³, so signed comparisons order them.
 
 #![allow(unsafe_code)]
 
-/// How many entries of a bucket are read at a time.
-pub(crate) const BLOCK: usize = 8;
+/// How many entries of a bucket are read at a time. A query takes at most k of a bucket, ties
+/// aside, so up to k = 11 one block is enough.
+pub(crate) const BLOCK: usize = 12;
 /// How many keys are ranked at a time.
 pub(crate) const GROUP: usize = 8;
+/// The slots of a set that is small enough for a table.
+pub(crate) const COLUMNS: usize = 32;
 
 pub(crate) trait Kernels: Copy {
     /// The first of seven lanes that holds `hub`, or else 7.
@@ -18,6 +21,9 @@ pub(crate) trait Kernels: Copy {
 
     /// For each of `group`, how many of `all` are lower.
     fn rank(self, group: &[u64; GROUP], all: &[u64]) -> [u64; GROUP];
+
+    /// Lowers each of `lowest` to that of `row` plus `shift`. No sum wraps.
+    fn relax(self, lowest: &mut [u32; COLUMNS], row: &[u32; COLUMNS], shift: u32);
 }
 
 /// Work that is compiled once for each set of kernels. `run` must be inlined for that.
@@ -55,6 +61,11 @@ impl Kernels for Scalar {
     fn rank(self, group: &[u64; GROUP], all: &[u64]) -> [u64; GROUP] {
         group.map(|key| all.iter().map(|&other| u64::from(other < key)).sum())
     }
+
+    #[inline(always)]
+    fn relax(self, lowest: &mut [u32; COLUMNS], row: &[u32; COLUMNS], shift: u32) {
+        lowest.iter_mut().zip(row).for_each(|(low, cost)| *low = (cost + shift).min(*low));
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -63,7 +74,7 @@ mod x86 {
 
     use bytemuck::cast;
 
-    use super::{BLOCK, GROUP, Job, Kernels};
+    use super::{BLOCK, COLUMNS, GROUP, Job, Kernels};
 
     /// Proof that the processor has AVX2, BMI1 and BMI2.
     #[derive(Clone, Copy)]
@@ -136,6 +147,18 @@ mod x86 {
             }
             cast(ranks)
         }
+
+        #[inline(always)]
+        fn relax(self, lowest: &mut [u32; COLUMNS], row: &[u32; COLUMNS], shift: u32) {
+            let [mut lows, row]: [[__m256i; COLUMNS / 8]; 2] = [cast(*lowest), cast(*row)];
+            for (low, &costs) in lows.iter_mut().zip(&row) {
+                // SAFETY: `self` proves AVX2, and no pointer is involved.
+                *low = unsafe {
+                    _mm256_min_epu32(*low, _mm256_add_epi32(costs, _mm256_set1_epi32(shift as i32)))
+                };
+            }
+            *lowest = cast(lows);
+        }
     }
 }
 
@@ -164,6 +187,13 @@ mod tests {
                 let group = std::array::from_fn(word);
                 let all = Vec::from_iter((0..seed as usize % 40).map(word));
                 assert_eq!(kernels.rank(&group, &all), Scalar.rank(&group, &all));
+
+                let costs =
+                    |from| std::array::from_fn(|at| (draw(from + at) << (seed % 28)) as u32);
+                let (mut ours, mut theirs) = (costs(0), costs(0));
+                kernels.relax(&mut ours, &costs(40), costs(80)[0]);
+                Scalar.relax(&mut theirs, &costs(40), costs(80)[0]);
+                assert_eq!(ours, theirs);
             }
         }
     }

@@ -33,6 +33,7 @@ mod directory;
 mod kernels;
 mod objects;
 mod search;
+mod table;
 
 pub use objects::BucketSites;
 pub use search::BucketSearch;

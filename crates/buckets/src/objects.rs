@@ -5,7 +5,8 @@ use roadknn_graph_core::{Cost, Direction, LabelIndex, ObjectId, Result, SiteInde
 use rustc_hash::FxHashMap;
 
 use crate::buckets::{Buckets, Edit};
-use crate::kernels::{Job, Kernels, dispatch};
+use crate::kernels::{COLUMNS, Job, Kernels, dispatch};
+use crate::table::Table;
 
 /// Fewer sites than this are indexed on the calling thread.
 const SITES_PER_TASK: usize = 1024;
@@ -22,6 +23,8 @@ pub struct BucketSites<L: LabelIndex> {
     labels: L,
     /// For outbound queries and then, unless the graph is symmetric, for inbound ones.
     sides: Vec<Buckets>,
+    /// The same sides, while the slots and the costs fit a table. Otherwise none.
+    tables: Vec<Table>,
     /// Entries name a site by its slot here, so a query's scratch is as small as the set.
     pub(crate) slots: Vec<Slot>,
     slot_of: FxHashMap<Vertex, u32>,
@@ -62,21 +65,40 @@ impl<L: LabelIndex> BucketSites<L> {
             Buckets::new(&pairs)
         };
         let sides = if labels.graph().is_symmetric() { 1 } else { 2 };
-        Ok(Self {
+        let tabled = sites.len() <= COLUMNS && labels.graph().fits::<u32>();
+        let mut index = Self {
+            tables: if tabled { vec![Table::new(); sides] } else { Vec::new() },
             labels: labels.clone(),
             sides: FILED.into_iter().take(sides).map(file).collect::<Result<_>>()?,
             slots: sites.iter().map(|&site| Slot { site, sole_object: None }).collect(),
-            slot_of: sites.into_iter().zip(0..).collect(),
+            slot_of: sites.iter().copied().zip(0..).collect(),
             vacant: Vec::new(),
             scratch: L::Scratch::default(),
             edits: Vec::new(),
-        })
+        };
+        (0..).zip(sites).for_each(|(slot, site)| index.set_column(site, slot, true));
+        Ok(index)
     }
 
     /// The buckets that a query in `direction` reads.
     #[inline]
     pub(crate) fn side(&self, direction: Direction) -> &Buckets {
         &self.sides[if direction == Direction::Outbound { 0 } else { self.sides.len() - 1 }]
+    }
+
+    /// The table that a query in `direction` can read in their place.
+    #[inline]
+    pub(crate) fn table(&self, direction: Direction) -> Option<&Table> {
+        if direction == Direction::Outbound { self.tables.first() } else { self.tables.last() }
+    }
+
+    fn set_column(&mut self, site: Vertex, slot: u32, present: bool) {
+        for (table, direction) in self.tables.iter_mut().zip(FILED) {
+            self.labels.label(&mut self.scratch, site, direction, Cost::MAX, |hub, cost| {
+                table.set(hub, slot as usize, if present { cost } else { Cost::MAX });
+                Cost::MAX
+            });
+        }
     }
 
     fn edit(&mut self, site: Vertex, slot: u32, apply: impl Fn(&mut Buckets, &Edit)) {
@@ -129,12 +151,17 @@ impl<L: LabelIndex> SiteIndex for BucketSites<L> {
         self.slots[slot as usize] = filled;
         self.slot_of.insert(site, slot);
         self.edit(site, slot, Buckets::insert);
+        if self.slots.len() > COLUMNS {
+            self.tables.clear();
+        }
+        self.set_column(site, slot, true);
     }
 
     fn remove(&mut self, site: Vertex) {
         if let Some(slot) = self.slot_of.remove(&site) {
             self.vacant.push(slot);
             self.edit(site, slot, Buckets::remove);
+            self.set_column(site, slot, false);
         }
     }
 
@@ -146,6 +173,7 @@ impl<L: LabelIndex> SiteIndex for BucketSites<L> {
 
     fn memory_usage(&self) -> usize {
         self.sides.iter().map(Buckets::memory_usage).sum::<usize>()
+            + self.tables.iter().map(Table::memory_usage).sum::<usize>()
             + self.slots.capacity() * size_of::<Slot>()
             + self.slot_of.capacity() * (size_of::<(Vertex, u32)>() + 1)
             + self.vacant.capacity() * size_of::<u32>()

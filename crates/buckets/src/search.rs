@@ -3,6 +3,12 @@
 //! Merging buckets entry by entry would mispredict a branch at nearly every one. So a query runs as
 //! four short loops whose bodies do not branch on the data: bound the answer, copy what lies within
 //! the bound, keep the lowest cost of each site, and sort.
+//!
+//! The loops mark what they keep in a word of bits instead of storing it at a running count. Where
+//! speculative store bypass is off, as on many cloud machines, a store whose address waits for a load
+//! holds up every later load.
+
+use std::hint::select_unpredictable;
 
 use roadknn_graph_core::{
     Collector, Cost, Counter, Counts, Direction, Graph, KnnSearch, LabelIndex, Packing, Result,
@@ -12,13 +18,14 @@ use roadknn_graph_core::{
 use crate::BucketSites;
 use crate::buckets::{Buckets, END, HEAD};
 use crate::kernels::{BLOCK, GROUP, Job, Kernels, dispatch};
+use crate::table::{BLANK, Table};
 
 /// Up to this many candidates, comparing all pairs is quicker than a sort that branches.
 const RANKED_UP_TO: usize = 64;
 
 /// A kNN searcher over the labels of `L`.
 ///
-/// It counts the hubs that it looks up as [`Work::Settled`], the entries within its bound as
+/// It counts the hubs that it looks up as [`Work::Settled`], the entries that it adds up as
 /// [`Work::BorderSteps`], and the sites that those name as [`Work::Candidates`].
 #[derive(Debug)]
 pub struct BucketSearch<L: LabelIndex, C = ()> {
@@ -29,14 +36,24 @@ pub struct BucketSearch<L: LabelIndex, C = ()> {
     counter: C,
 }
 
-/// These only grow. Each loop keeps its own count, so that it can write first and count after.
+/// A hub of the query's label.
+#[derive(Clone, Copy, Debug)]
+struct Visit {
+    /// The start of its bucket.
+    start: usize,
+    /// Its cost as a key, and that plus the bucket's first entry.
+    shift: u64,
+    nearest: u64,
+}
+
 #[derive(Debug, Default)]
 struct Lists {
-    /// The start of a bucket, and the cost of its hub as a key.
-    open: Vec<(usize, u64)>,
+    visits: Vec<Visit>,
+    /// It only grows, so that whole blocks can be written past the keys that count.
     keys: Vec<u64>,
     /// The lowest key of each slot. All are `END` between queries.
     lowest: Vec<u64>,
+    candidates: Vec<u64>,
 }
 
 impl<L: LabelIndex> BucketSearch<L> {
@@ -79,7 +96,13 @@ impl<L: LabelIndex, C: Counter> KnnSearch for BucketSearch<L, C> {
         direction: Direction,
         found: &mut Collector<'_>,
     ) {
-        dispatch(Question { search: self, sites, source, direction, found });
+        // A table is read without a bound, which pays only if much of the set is wanted.
+        let table = sites.table(direction).filter(|_| found.k() >= sites.slots.len() / 4);
+        let question = Question { search: self, sites, source, direction, found };
+        match table {
+            Some(table) => dispatch((question, table)),
+            None => dispatch(question),
+        }
     }
 
     #[inline]
@@ -110,8 +133,11 @@ impl<L: LabelIndex, C: Counter> Job for Question<'_, '_, L, C> {
 
         // The sites of a bucket are distinct, so k of them lie within the cost of its k-th entry.
         // The limit is the highest key of its cost, which lets every tie through.
-        let (any_slot, mut opened) = (key(1) - 1, 0);
+        let any_slot = key(1) - 1;
         let mut limit = key(found.radius()) | any_slot;
+        let (start_of, words) = (buckets.directory.starts(kernels), &buckets.words[..]);
+        let visits = &mut lists.visits;
+        visits.clear();
         labels.label(
             scratch,
             source,
@@ -119,45 +145,96 @@ impl<L: LabelIndex, C: Counter> Job for Question<'_, '_, L, C> {
             found.radius(),
             #[inline(always)]
             |hub, cost| {
-                counter.count(Work::Settled, 1);
-                let (start, shift) = (buckets.directory.get(kernels, hub) as usize, key(cost));
-                let (len, _) = buckets.shape(start);
-                let mut kth = buckets.words[start + k.min(len + 1)];
-                if k > HEAD && len == HEAD {
-                    kth = far_entry(buckets, start, k);
-                }
+                let (start, shift) = (start_of(hub), key(cost));
+                let (nearest, len) = (words[start + 1] + shift, words[start] as u32 as usize);
+                let kth = words[start + select_unpredictable(len < k, len + 1, k)];
                 limit = limit.min((kth + shift) | any_slot);
-                *room(&mut lists.open, opened) = [(start, shift)];
-                opened += usize::from(buckets.words[start + 1] + shift <= limit);
+                visits.push(Visit { start, shift, nearest });
                 packing.cost(limit)
             },
         );
+        if k > HEAD {
+            limit = limit.min(bound_by_tails(buckets, visits, k) | any_slot);
+        }
 
-        let entries = lists.collect(kernels, buckets, opened, limit);
-        let candidates = lists.keep_lowest(packing, entries, sites.slots.len());
-        let mut ranked = [0; RANKED_UP_TO];
-        for &key in lists.sort(kernels, candidates, &mut ranked) {
-            let cost = packing.cost(key);
-            if cost > found.radius() {
-                break;
-            }
-            let slot = sites.slots[packing.vertex(key).index()];
-            match slot.sole_object {
-                Some(object) => found.offer_sole_object(object, cost),
-                None => found.offer(slot.site, cost),
-            }
-        }
-        if C::ON {
-            counter.count(Work::BorderSteps, entries as u64);
-            counter.count(Work::Candidates, candidates as u64);
-            counter.count(Work::FalseHits, (candidates - found.sites_kept()) as u64);
-        }
+        let entries = lists.collect(kernels, buckets, limit);
+        lists.keep_lowest(packing, entries, sites.slots.len());
+        counter.count(Work::Settled, lists.visits.len() as u64);
+        counter.count(Work::BorderSteps, entries as u64);
+        offer(lists.sort(kernels), packing, sites, found, counter);
     }
 }
 
+impl<L: LabelIndex, C: Counter> Job for (Question<'_, '_, L, C>, &Table) {
+    #[inline(always)]
+    fn run(self, kernels: impl Kernels) {
+        let (Question { search, sites, source, direction, found }, table) = self;
+        let BucketSearch { labels, scratch, lists, counter, .. } = search;
+        let (row_of, rows) = (table.directory.starts(kernels), &table.rows[..]);
+        let (mut lowest, radius, packing) = (BLANK.0, found.radius(), labels.graph().packing());
+        labels.label(
+            scratch,
+            source,
+            direction,
+            radius,
+            #[inline(always)]
+            |hub, cost| {
+                counter.count(Work::Settled, 1);
+                counter.count(Work::BorderSteps, sites.slots.len() as u64);
+                kernels.relax(&mut lowest, &rows[row_of(hub)].0, cost as u32);
+                radius
+            },
+        );
+        // A slot that is vacant or out of reach costs more than any radius, and is not offered.
+        let costs = { lowest };
+        let key = |(slot, &cost): (_, &u32)| packing.key(cost.into(), Vertex::from_index(slot));
+        lists.candidates.clear();
+        lists.candidates.extend(costs[..sites.slots.len()].iter().enumerate().map(key));
+        offer(lists.sort(kernels), packing, sites, found, counter);
+    }
+}
+
+/// Offers the sites of ascending keys, until one is beyond the radius.
+#[inline(always)]
+fn offer<L: LabelIndex, C: Counter>(
+    keys: &[u64],
+    packing: Packing,
+    sites: &BucketSites<L>,
+    found: &mut Collector<'_>,
+    counter: &mut C,
+) {
+    for &key in keys {
+        let cost = packing.cost(key);
+        if cost > found.radius() {
+            break;
+        }
+        let slot = sites.slots[packing.vertex(key).index()];
+        match slot.sole_object {
+            Some(object) => found.offer_sole_object(object, cost),
+            None => found.offer(slot.site, cost),
+        }
+    }
+    if C::ON {
+        counter.count(Work::Candidates, keys.len() as u64);
+        counter.count(Work::FalseHits, (keys.len() - found.sites_kept()) as u64);
+    }
+}
+
+/// The bound for a k so large that no k-th entry is in a head.
 #[cold]
-fn far_entry(buckets: &Buckets, start: usize, k: usize) -> u64 {
-    buckets.tail(start).nth(k - HEAD - 1).unwrap_or(END)
+fn bound_by_tails(buckets: &Buckets, visits: &[Visit], k: usize) -> u64 {
+    let kth = |visit: &Visit| Some(buckets.tail(visit.start).nth(k - HEAD - 1)? + visit.shift);
+    visits.iter().filter_map(kth).fold(END, u64::min)
+}
+
+/// The positions of the set bits.
+#[inline(always)]
+fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let at = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        at
+    })
 }
 
 /// The `N` items from `at` on, which the list is grown to hold.
@@ -174,78 +251,91 @@ fn room<T: Copy + Default, const N: usize>(list: &mut Vec<T>, at: usize) -> &mut
 }
 
 impl Lists {
-    /// Fills `keys` with the entries of the open buckets that are within `limit`, and counts them.
+    /// Fills `keys` with the entries of the visited buckets that are within `limit`, and counts them.
     #[inline(always)]
-    fn collect(
-        &mut self,
-        kernels: impl Kernels,
-        buckets: &Buckets,
-        opened: usize,
-        limit: u64,
-    ) -> usize {
-        let mut count = 0;
-        for &(start, shift) in &self.open[..opened] {
-            let Some(rest) = limit.checked_sub(shift) else { continue };
-            let mut at = start + 1;
-            loop {
-                let block = buckets.words[at..].first_chunk().expect("a spare block follows");
-                let taken = kernels.take(block, rest, shift, room(&mut self.keys, count));
-                (at, count) = (at + taken, count + taken);
-                if taken < BLOCK {
-                    break;
+    fn collect(&mut self, kernels: impl Kernels, buckets: &Buckets, limit: u64) -> usize {
+        let (words, mut count) = (&buckets.words[..], 0);
+        for visits in self.visits.chunks(64) {
+            let open = |bits, visit: &Visit| 2 * bits + u64::from(visit.nearest <= limit);
+            for at in ones(visits.iter().rev().fold(0, open)) {
+                let Visit { start, shift, .. } = visits[at];
+                let (rest, mut next) = (limit - shift, start + 1);
+                loop {
+                    let block = words[next..].first_chunk().expect("a spare block follows");
+                    let taken = kernels.take(block, rest, shift, room(&mut self.keys, count));
+                    (next, count) = (next + taken, count + taken);
+                    if taken < BLOCK {
+                        break;
+                    }
                 }
-            }
-            if at > start + HEAD {
-                for entry in buckets.tail(start).take_while(|&entry| entry <= rest) {
-                    *room(&mut self.keys, count) = [entry + shift];
-                    count += 1;
+                if next > start + HEAD {
+                    count = collect_tail(&mut self.keys, count, buckets, visits[at], rest);
                 }
             }
         }
         count
     }
 
-    /// Leaves the lowest key of each slot at the front of `keys`, and counts them.
+    /// Fills `candidates` with the lowest of each slot's keys.
     #[inline(always)]
-    fn keep_lowest(&mut self, packing: Packing, entries: usize, slots: usize) -> usize {
+    fn keep_lowest(&mut self, packing: Packing, entries: usize, slots: usize) {
         if self.lowest.len() < slots {
             self.lowest.resize(slots, END);
         }
-        let (keys, lowest, mut count) = (&mut self.keys[..entries], &mut self.lowest[..], 0);
-        for at in 0..entries {
-            let key = keys[at];
-            let known = &mut lowest[packing.vertex(key).index()];
-            keys[count] = key;
-            count += usize::from(*known == END);
-            *known = key.min(*known);
+        let (lowest, slot) = (&mut self.lowest[..], |key| packing.vertex(key).index());
+        // Keys go four at a time, and repeating one changes nothing.
+        *room(&mut self.keys, entries) = [self.keys.first().copied().unwrap_or(0); 4];
+        self.candidates.clear();
+        for keys in self.keys[..entries.next_multiple_of(4)].chunks(64) {
+            let mut firsts = 0;
+            for &four in keys.as_chunks::<4>().0.iter().rev() {
+                for key in four.into_iter().rev() {
+                    let known = &mut lowest[slot(key)];
+                    firsts = 2 * firsts + u64::from(*known >= END);
+                    *known = key.min(*known);
+                }
+            }
+            ones(firsts).for_each(|at| self.candidates.push(keys[at]));
         }
-        for key in &mut keys[..count] {
-            *key = std::mem::replace(&mut lowest[packing.vertex(*key).index()], END);
+        for key in &mut self.candidates {
+            *key = std::mem::replace(&mut lowest[slot(*key)], END);
         }
-        count
     }
 
-    /// The first `count` keys in ascending order.
+    /// The candidates in ascending order.
     #[inline(always)]
-    fn sort<'a>(
-        &'a mut self,
-        kernels: impl Kernels,
-        count: usize,
-        ranked: &'a mut [u64; RANKED_UP_TO],
-    ) -> &'a [u64] {
+    fn sort(&mut self, kernels: impl Kernels) -> &[u64] {
+        let count = self.candidates.len();
         if count > RANKED_UP_TO {
-            self.keys[..count].sort_unstable();
-            return &self.keys[..count];
+            self.candidates.sort_unstable();
+            return &self.candidates;
         }
         // Keys are distinct, so ranks are. The padding ranks behind them all.
-        *room(&mut self.keys, count) = [END; GROUP];
-        for group in &self.keys.as_chunks().0[..count.div_ceil(GROUP)] {
-            for (rank, &key) in kernels.rank(group, &self.keys[..count]).into_iter().zip(group) {
+        self.candidates.extend_from_slice(&[END; GROUP]);
+        let ranked: &mut [u64; RANKED_UP_TO] = room(&mut self.keys, 0);
+        for group in &self.candidates.as_chunks().0[..count.div_ceil(GROUP)] {
+            let ranks = kernels.rank(group, &self.candidates[..count]);
+            for (rank, &key) in ranks.into_iter().zip(group) {
                 ranked[rank as usize % RANKED_UP_TO] = key;
             }
         }
         &ranked[..count]
     }
+}
+
+#[cold]
+fn collect_tail(
+    keys: &mut Vec<u64>,
+    mut count: usize,
+    buckets: &Buckets,
+    visit: Visit,
+    rest: u64,
+) -> usize {
+    for entry in buckets.tail(visit.start).take_while(|&entry| entry <= rest) {
+        *room(keys, count) = [entry + visit.shift];
+        count += 1;
+    }
+    count
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use crate::{Cost, Vertex};
 ///
 /// The vertex takes as few low bits as the graph needs, which leaves room for twice the graph's
 /// [`cost_bound`](crate::Graph::cost_bound). Arcs are stored the same way, so relaxing one is a
-/// single addition.
+/// single addition. The key of a cost within that bound is below 2⁶³ − 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Packing {
     bits: u32,
@@ -23,7 +23,7 @@ impl Packing {
 
     /// The largest path cost that such a graph may have. It is also exact as an `f64`.
     pub(crate) fn cost_limit(self) -> Cost {
-        (1 << (63 - self.bits).min(53)) - 1
+        ((1 << (63 - self.bits)) - 2).min((1 << 53) - 1)
     }
 
     /// The key of `vertex` at `cost`.

@@ -73,7 +73,7 @@ impl Labels {
     pub(crate) fn prefetch(&self, vertex: Vertex) -> Head {
         let head = self.heads[vertex.index()];
         prefetch(&self.bytes, head.near as usize * self.width);
-        for line in 0..4 {
+        for line in 0..6 {
             prefetch(&self.bytes, head.far as usize * self.width + 64 * line);
         }
         head
@@ -93,17 +93,18 @@ impl LabelIndex for Hub {
         mut visit: impl FnMut(u32, Cost) -> Cost,
     ) {
         let (labels, packing) = (self.side(direction), self.graph.packing());
-        let (head, bytes, width) = (labels.prefetch(vertex), &labels.bytes[..], labels.width);
+        let (head, bytes, width) =
+            (labels.prefetch(vertex), &labels.bytes[..], labels.width.min(8));
         let end = u64::MAX >> (64 - 8 * width);
         for (start, shift) in [(head.near, 0), (head.far, head.shift)] {
-            let mut at = start as usize * width;
-            while let Some(&word) = bytes.get(at..at + 8).and_then(<[u8]>::first_chunk) {
+            let mut rest = bytes.get(start as usize * width..).unwrap_or_default();
+            while let Some(&word) = rest.first_chunk() {
                 let key = u64::from_le_bytes(word) & end;
                 if key == end || packing.cost(key) + shift > limit {
                     break;
                 }
                 limit = visit(packing.vertex(key).index() as u32, packing.cost(key) + shift);
-                at += width;
+                rest = &rest[width..];
             }
         }
     }

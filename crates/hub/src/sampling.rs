@@ -9,9 +9,10 @@ use roadknn_graph_core::{Vertex, checksum};
 
 use crate::labelling::{Explorer, Labeller};
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// The size of a sample, and the share of it that is left when it is renewed. Twice the effort makes
+/// labels about 5% shorter.
+const NODES_PER_VERTEX: usize = 3;
+const WORN_AT_ONE_IN: usize = 8;
 
 /// A vertex in one tree. Trees are in preorder, and links are relative, so they can be joined.
 #[derive(Clone, Copy, Default)]
@@ -30,15 +31,11 @@ struct Node {
 pub(crate) fn label_all(labeller: &mut Labeller<'_>) {
     let mut roots = Vec::from_iter(labeller.graph.vertices());
     roots.sort_by_cached_key(|&root| checksum(&[root]));
-    let budget = ((knob("NODES", 4.0) * roots.len() as f64) as usize).min(1 << 30);
+    let budget = (NODES_PER_VERTEX * roots.len()).min(1 << 30);
     while !roots.is_empty() {
         let (nodes, trees) = grow_sample(labeller, &roots, budget);
         // A sample of all that is left is exact, and never wears out.
-        let worn = if trees == roots.len() {
-            0
-        } else {
-            (nodes.len() as f64 * knob("WORN", 0.3)) as usize
-        };
+        let worn = if trees == roots.len() { 0 } else { nodes.len() / WORN_AT_ONE_IN };
         labeller.extend(&Sample::new(nodes, labeller.graph.vertex_count()).choose(worn));
         roots.rotate_left(trees);
         roots.retain(|&root| !labeller.is_hub(root));
@@ -48,14 +45,13 @@ pub(crate) fn label_all(labeller: &mut Labeller<'_>) {
 /// The trees of the first roots, with about `budget` nodes in all, and their number.
 fn grow_sample(labeller: &Labeller<'_>, roots: &[Vertex], budget: usize) -> (Vec<Node>, usize) {
     let (mut nodes, mut trees) = (Vec::with_capacity(budget), 0);
-    let power = knob("POWER", 0.5) as f32;
     while nodes.len() < budget && trees < roots.len() {
         // The mean size so far predicts little, so each step goes only part of the way.
         let missing = (budget - nodes.len()) as u64 * trees as u64 / (nodes.len() as u64 + 1);
         let step = (missing as usize).min(trees).max(4).min(roots.len() - trees);
         let grown = labeller.explore(step, |explorer, number| {
             let side = (trees + number) % labeller.sides.len();
-            grow_tree(labeller, explorer, side, roots[trees + number], power)
+            grow_tree(labeller, explorer, side, roots[trees + number])
         });
         for tree in grown {
             if u32::try_from(nodes.len() + tree.len()).is_err() {
@@ -73,7 +69,6 @@ fn grow_tree(
     explorer: &mut Explorer,
     side: usize,
     root: Vertex,
-    power: f32,
 ) -> Vec<Node> {
     // In the order of the search, `up` is the parent's index.
     let (packing, mut found) = (labeller.graph.packing(), Vec::new());
@@ -99,7 +94,9 @@ fn grow_tree(
             (places[index], up) = ((place, place + 1), place - parent);
         }
         // Every path of a tree passes near its root, which says nothing about other trees.
-        let weight = 1 + (255.0 * ((index + 1) as f32 / found.len() as f32).powf(power)) as u32;
+        let share = (index + 1) as f32 / found.len() as f32;
+        // Square roots round alike on every platform, so the order is the same on all.
+        let weight = 1 + (255.0 * share.sqrt().sqrt()) as u32;
         tree[places[index].0 as usize] = Node { up, alive: node.span, weight, ..*node };
     }
     tree
@@ -112,6 +109,7 @@ struct Sample {
     earlier: Vec<u32>,
     /// The weight of the paths through each vertex.
     scores: Vec<u64>,
+    /// The trees in which each vertex is alive.
     counts: Vec<u32>,
     alive: usize,
 }
@@ -131,19 +129,22 @@ impl Sample {
         Self { alive: nodes.len(), nodes, latest, earlier, scores, counts }
     }
 
+    /// The paths that a hub would cover for each entry that it would add to the labels. A vertex
+    /// seen in few trees may owe its paths to chance, so it is charged for two more.
+    fn score(&self, vertex: u32) -> u64 {
+        self.scores[vertex as usize].div_ceil(u64::from(self.counts[vertex as usize]) + 2)
+    }
+
     /// The next hubs, until no more than `worn` nodes are alive.
     fn choose(mut self, worn: usize) -> Vec<Vertex> {
-        let damp = knob("DAMP", 1000.0) as u64;
-        let score = |s: &Self, v: usize| s.scores[v] * damp / (s.counts[v] as u64 + damp);
-        let scored = (0..self.scores.len())
-            .map(|v| (score(&self, v), v as u32))
-            .filter(|&(score, _)| score > 0);
+        let scored = (0..self.scores.len() as u32).map(|vertex| (self.score(vertex), vertex));
+        let scored = scored.filter(|&(score, _)| score > 0);
         let (mut best, mut chosen) = (BinaryHeap::from_iter(scored), Vec::new());
         while self.alive > worn
             && let Some((listed, vertex)) = best.pop()
         {
-            // Scores only fall, so one that still holds is the highest.
-            let score = score(&self, vertex as usize);
+            // Scores seldom rise, so one that still holds is taken for the highest.
+            let score = self.score(vertex);
             if score >= listed {
                 chosen.push(Vertex::from_index(vertex as usize));
                 let mut node = self.latest[vertex as usize];

@@ -124,7 +124,7 @@ impl<'a> Collector<'a> {
 
     /// As [`offer`](Self::offer) without its look-up, for a site whose only object is known from
     /// [`SiteIndex::set_sole_object`](crate::SiteIndex::set_sole_object).
-    #[inline]
+    #[inline(always)]
     pub fn offer_sole_object(&mut self, object: ObjectId, cost: Cost) {
         if cost <= self.radius {
             self.keep(Neighbour { cost, object });
@@ -137,12 +137,12 @@ impl<'a> Collector<'a> {
         FxHashSet::from_iter(rows.map(|row| self.roster.places[&row.object])).len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn keep(&mut self, row: Neighbour) -> bool {
         if self.k <= SORTED_UP_TO { self.insert(row) } else { self.push(row) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn insert(&mut self, row: Neighbour) -> bool {
         if self.sorted.len() < self.k {
             self.sorted.push(row);
