@@ -53,15 +53,12 @@ impl ChSweep {
         objects: impl IntoIterator<Item = impl Into<Place>>,
         query: &Query,
     ) -> Result<Self> {
-        let position = |place: Place| {
-            let position = place.vertex().and_then(|vertex| ch.positions.get(vertex.index()));
-            let foreign =
-                || Error::new(ErrorKind::UnknownVertex, "the place is on another network");
-            position.copied().ok_or_else(foreign)
-        };
-        let objects: Vec<Vertex> =
-            objects.into_iter().map(|place| position(place.into())).collect::<Result<_>>()?;
-        let (k, bound) = (query.k().min(objects.len()), ch.graph.cost_bound());
+        let checked = objects.into_iter().map(|place| place.into().check(&ch.graph));
+        let objects: Vec<Place> = checked.collect::<Result<_>>()?;
+        // An object along an edge lies beyond the vertices that lead to it.
+        let ends = objects.iter().flat_map(|place| place.ends(query.get_direction().reversed()));
+        let bound = ch.graph.cost_bound() + ends.flatten().map(|end| end.1).max().unwrap_or(0);
+        let k = query.k().min(objects.len());
         let packs = u32::try_from(objects.len()).is_ok()
             && (2 * bound + 2).checked_mul(objects.len().next_power_of_two() as u64).is_some();
         let bytes = k.saturating_mul(ch.positions.len()).saturating_mul(size_of::<u64>());
@@ -118,7 +115,7 @@ impl ChSweep {
         bytemuck::cast_slice(&self.lists)
     }
 
-    fn run(&mut self, objects: &[Vertex], query: &Query) {
+    fn run(&mut self, objects: &[Place], query: &Query) {
         let Self { ch, keys, beyond, k, lists } = self;
         let (keys, beyond, k) = (*keys, *beyond, *k);
         let lists: &mut [u64] = bytemuck::cast_slice_mut(lists);
@@ -137,13 +134,29 @@ impl ChSweep {
             )
         };
 
-        for (object, position) in objects.iter().enumerate() {
-            let list = &mut lists[position.index() * k..][..k];
-            if !replace(&mut started[position.index()], true) {
-                list.fill(VACANT);
+        for (object, place) in objects.iter().enumerate() {
+            let mut ends = place.ends(query.get_direction().reversed());
+            // Both ends of a loop are one vertex, and the cheaper counts.
+            if let [Some(a), Some(b)] = ends
+                && a.0 == b.0
+            {
+                ends = [Some(a.min(b)), None];
             }
-            if let Some(slot) = list.get_mut(list.partition_point(|&key| key != VACANT)) {
-                *slot = keys.key(0, Vertex::from_index(object));
+            for (vertex, cost) in ends.into_iter().flatten() {
+                let position = ch.positions[vertex.index()].index();
+                let list = &mut lists[position * k..][..k];
+                if !replace(&mut started[position], true) {
+                    list.fill(VACANT);
+                }
+                let key = keys.key(cost, Vertex::from_index(object));
+                let (at, len) = (
+                    list.partition_point(|&old| old < key),
+                    list.partition_point(|&old| old < VACANT),
+                );
+                if at < k {
+                    list.copy_within(at..len.min(k - 1), at + 1);
+                    list[at] = key;
+                }
             }
         }
         for position in 0..ch.positions.len() {

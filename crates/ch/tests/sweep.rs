@@ -1,15 +1,19 @@
 //! The sweep against Dijkstra.
 
 use roadknn_ch::{Ch, ChSweep};
-use roadknn_graph_core::testing::{Sketch, for_each_network};
+use roadknn_graph_core::testing::{Sketch, Splits, for_each_network};
 use roadknn_graph_core::{Cost, Direction, ErrorKind, Query};
 
 #[test]
 fn every_vertex_gets_its_nearest_objects() {
     for_each_network(|sketch, graph, seed| {
         let (ch, n) = (Ch::build(graph).unwrap(), sketch.vertices);
-        let ids = Vec::from_iter((0..n.min(seed as u32 % 40 + 9)).map(|i| (i * i * 7 + 3) % n));
-        let objects = Vec::from_iter(ids.iter().map(|&id| graph.vertex(id).unwrap()));
+        if n == 0 {
+            return;
+        }
+        let Splits { sketch, places, .. } = Splits::new(sketch, graph, seed);
+        let picks = (0..seed as usize % 40 + 9).map(|i| places[(i * i * 7 + 3) % places.len()]);
+        let (objects, ids): (Vec<_>, Vec<_>) = picks.unzip();
         use Direction::{Inbound, Outbound};
         for (direction, reverse) in [(Outbound, Inbound), (Inbound, Outbound)] {
             let distances = Vec::from_iter(ids.iter().map(|&id| sketch.distances(id, reverse)));

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum, value_parser};
-use roadknn::{BuildOptions, Decimal, Error, ErrorKind, Graph, Method, Network, OpenOptions};
+use roadknn::{BuildOptions, Decimal, Method};
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
+use crate::input::{Input, assignment};
 
 /// Exact k nearest neighbours on road networks
 #[derive(Debug, Parser)]
@@ -20,11 +21,11 @@ pub(crate) struct Cli {
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
     /// Index a network and save it to a file that opens in milliseconds
-    Build(BuildArgs),
+    Build(Box<BuildArgs>),
     /// Find the objects that are nearest by road
-    Query(QueryArgs),
+    Query(Box<QueryArgs>),
     /// Describe a network, and verify it if it is a saved file
-    Info(InfoArgs),
+    Info(Box<InfoArgs>),
 }
 
 #[derive(Debug, Args)]
@@ -39,6 +40,10 @@ pub(crate) struct BuildArgs {
     /// The memory budget for that choice [default: half of what is free]
     #[arg(long, value_name = "GIB", conflicts_with = "methods", value_parser = amount)]
     pub(crate) memory_gib: Option<f64>,
+    /// Also keep the map's places that have this tag, beyond amenities, shops, stops and the like;
+    /// may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = tag)]
+    pub(crate) keep: Vec<String>,
     #[command(flatten)]
     pub(crate) work: Work,
     #[command(flatten)]
@@ -48,14 +53,18 @@ pub(crate) struct BuildArgs {
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("source").required(true)))]
 pub(crate) struct QueryArgs {
-    /// Vertex ids, one a line, or a table with a `vertex` column; - is standard input
-    #[arg(long, value_name = "FILE")]
+    /// The places to find: CSV, TSV, GeoJSON or a list of vertex ids (- is standard input), or a tag
+    /// of the map such as amenity=pharmacy
+    #[arg(long, value_name = "SOURCE")]
     pub(crate) objects: PathBuf,
+    /// Search from this position; may be repeated
+    #[arg(long, value_name = "LON,LAT", group = "source", allow_hyphen_values = true, value_parser = position)]
+    pub(crate) from: Vec<[f64; 2]>,
     /// Search from this vertex; may be repeated
     #[arg(long, value_name = "ID", group = "source", allow_negative_numbers = true)]
     pub(crate) vertex: Vec<String>,
-    /// Search from each place in this file, which has the same form as the objects
-    #[arg(long, value_name = "FILE", group = "source")]
+    /// Search from each place in this source, which has any of the forms of the objects
+    #[arg(long, value_name = "SOURCE", group = "source")]
     pub(crate) queries: Option<PathBuf>,
     /// Search from every vertex
     #[arg(long, group = "source")]
@@ -67,7 +76,7 @@ pub(crate) struct QueryArgs {
     #[arg(long, default_value = AUTO, ignore_case = true,
         value_parser = method_names(Some(AUTO)).map(|name| MethodChoice(name.parse().ok())))]
     pub(crate) method: MethodChoice,
-    /// Leave out objects that cost more, in the unit of the network's weights
+    /// Leave out objects that cost more, in the unit of the network's weights: on a map, seconds or metres
     #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     pub(crate) max_cost: Option<Decimal>,
     /// Find all objects that cost at most this, however many
@@ -85,6 +94,25 @@ pub(crate) struct QueryArgs {
     /// Write the results to this file
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
+    /// Draw the roads, the queries, the routes and the places that were found
+    #[arg(long, value_name = "FILE.svg")]
+    pub(crate) map: Option<PathBuf>,
+    /// Take only the objects that have this value in this column or tag; may be repeated
+    #[arg(long = "where", value_name = "COLUMN=VALUE", help_heading = PLACES, value_parser = pair)]
+    pub(crate) filters: Vec<(String, String)>,
+    /// Leave out places that are further from a road [default: 1000; on a planar network, in its
+    /// unit, a tenth of its diagonal]
+    #[arg(long, value_name = "METRES", help_heading = PLACES, allow_negative_numbers = true, value_parser = amount)]
+    pub(crate) max_snap: Option<f64>,
+    /// Fail on a place that would be left out with a warning
+    #[arg(long, help_heading = PLACES)]
+    pub(crate) strict: bool,
+    /// Columns of the objects, by name or number, for the roles id, vertex, lon, lat, x, y, geometry
+    #[arg(long, value_name = "ROLE=NAME,...", help_heading = PLACES, value_delimiter = ',', value_parser = assignment(PLACE_ROLES))]
+    pub(crate) object_columns: Vec<(String, String)>,
+    /// The same for the queries
+    #[arg(long, value_name = "ROLE=NAME,...", help_heading = PLACES, value_delimiter = ',', value_parser = assignment(PLACE_ROLES))]
+    pub(crate) query_columns: Vec<(String, String)>,
     /// End standard error with a line of JSON on the search's speed
     #[arg(long)]
     pub(crate) stats: bool,
@@ -106,19 +134,6 @@ pub(crate) struct InfoArgs {
     pub(crate) input: Input,
 }
 
-#[derive(Debug, Args)]
-pub(crate) struct Input {
-    /// A saved .rknn file, a DIMACS .gr file or a .cedge file; the last two may be gzipped
-    #[arg(value_name = "NET")]
-    pub(crate) network: PathBuf,
-    /// The .co file of a DIMACS network [default: found beside it]
-    #[arg(long, value_name = "FILE", help_heading = "Input")]
-    coords: Option<PathBuf>,
-    /// The .cnode file of a .cedge network [default: found beside it]
-    #[arg(long, value_name = "FILE", help_heading = "Input", conflicts_with = "coords")]
-    nodes: Option<PathBuf>,
-}
-
 impl QueryArgs {
     pub(crate) fn format(&self) -> Outcome<Format> {
         let ending = self.output.as_ref().and_then(|path| path.extension()?.to_str());
@@ -126,37 +141,11 @@ impl QueryArgs {
         match self.format.or_else(|| Format::from_str(&ending, false).ok()) {
             Some(format) => Ok(format),
             // A table under one of these names would mislead.
-            None if ["geojson", "gz", "parquet", "svg", "tsv", "xlsx"].contains(&&*ending) => {
+            None if ["gz", "parquet", "svg", "tsv", "xlsx"].contains(&&*ending) => {
                 Err(Failure::Usage(format!("there is no format for .{ending}; give --format")))
             }
             None => Ok(Format::Table),
         }
-    }
-}
-
-impl Input {
-    pub(crate) fn open(&self, skip_checksums: bool, console: &Console) -> Outcome<Network> {
-        let options = OpenOptions::new().skip_checksums(skip_checksums);
-        let options = self.coords.iter().chain(&self.nodes).fold(options, OpenOptions::coordinates);
-        let network = options.open_with_progress(&self.network, console)?;
-        network
-            .warnings()
-            .iter()
-            .for_each(|warning| console.say(format_args!("warning: {warning}")));
-        Ok(network)
-    }
-
-    /// Adds the file to a method's refusal, and the flag that would settle it.
-    pub(crate) fn explain(&self, error: Error, method: Method, graph: &Graph) -> Error {
-        let hint = match (error.kind(), method) {
-            (ErrorKind::Limit, Method::DisBrw | Method::DisBrwOh) => "--force builds it anyway",
-            (ErrorKind::Limit, Method::IerTnr) => "a smaller --grid takes less",
-            (ErrorKind::Unsupported, _) if graph.geometry().is_none() && graph.is_symmetric() => {
-                "--coords or --nodes names a file of coordinates"
-            }
-            _ => return error.in_file(&self.network),
-        };
-        Error::new(error.kind(), format!("{error}; {hint}")).in_file(&self.network)
     }
 }
 
@@ -216,6 +205,8 @@ impl Work {
 }
 
 const INDEXES: &str = "Indexes";
+const PLACES: &str = "Places";
+const PLACE_ROLES: &[&str] = &["id", "vertex", "lon", "lat", "x", "y", "geometry"];
 const AUTO: &str = "auto";
 
 /// `None` is `auto`.
@@ -228,6 +219,22 @@ fn method_names(extra: Option<&'static str>) -> PossibleValuesParser {
 
 fn amount(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&amount| amount >= 0.0).ok_or("it must be a number from 0 up")
+}
+
+pub(crate) fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("it must have an = sign")?;
+    Ok((name.trim().into(), value.trim().into()))
+}
+
+fn tag(text: &str) -> Result<String, &'static str> {
+    pair(text).map(|_| text.into())
+}
+
+fn position(text: &str) -> Result<[f64; 2], &'static str> {
+    let numbers = text.split([',', ' ']).filter(|part| !part.is_empty());
+    let numbers = numbers.map(|part| part.parse().ok().filter(|number: &f64| number.is_finite()));
+    let pair = numbers.collect::<Option<Vec<_>>>().and_then(|numbers| numbers.try_into().ok());
+    pair.ok_or("it must be two numbers with decimal points, as in 24.9384,60.1699")
 }
 
 fn count(text: &str) -> Result<usize, &'static str> {
@@ -254,11 +261,12 @@ impl From<Direction> for roadknn::Direction {
     }
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub(crate) enum Format {
     Table,
     Csv,
     Json,
+    Geojson,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

@@ -3,21 +3,26 @@
 use std::path::Path;
 use std::time::Instant;
 
-use roadknn::{Method, Network};
+use roadknn::{Method, Network, PlaceOptions};
 
 use crate::args::BuildArgs;
 use crate::console::{Console, size};
 use crate::destination::{Destination, name_in, refuse_to_overwrite};
 use crate::failure::{Failure, Outcome};
+use crate::input::Places;
 use crate::sources::STANDARD_STREAM;
 
 pub(crate) fn run(args: &BuildArgs, console: &Console) -> Outcome {
     check_output(&args.output)?;
     let options = args.work.start()?;
-    let network = args.input.open(false, console)?;
+    let network = args.input.open(Places::UsualAnd(&args.keep), false, console)?;
     // A saved file may gain indexes in place.
     if network.format_version().is_none() {
         refuse_to_overwrite(&args.output, network.files())?;
+    }
+    for tag in &args.keep {
+        let found = PlaceOptions::new().tagged(tag, network.map());
+        found.map_err(|error| error.in_file(&args.input.network))?;
     }
 
     let graph = network.graph();
@@ -50,6 +55,9 @@ pub(crate) fn run(args: &BuildArgs, console: &Console) -> Outcome {
     }
     args.methods.iter().try_for_each(|&method| report(method, Instant::now()))?;
 
+    if graph.geometry().is_some() {
+        network.map().prepare_snapping()?;
+    }
     network.save(&args.output)?;
     let (path, vertices, arcs) = (args.output.display(), graph.vertex_count(), graph.arc_count());
     console.say(format_args!("saved {path}: {vertices} vertices, {arcs} arcs"));

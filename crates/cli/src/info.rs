@@ -2,15 +2,16 @@
 
 use std::io::{self, Write};
 
-use roadknn::Method;
+use roadknn::{Method, Metric, Profile};
 use serde_json::{Map, Value, json};
 
 use crate::args::{InfoArgs, InfoFormat};
 use crate::console::{Console, size};
 use crate::failure::Outcome;
+use crate::input::Places;
 
 pub(crate) fn run(args: &InfoArgs, console: &Console) -> Outcome {
-    let network = args.input.open(false, console)?;
+    let network = args.input.open(Places::Only(&[]), false, console)?;
     network.verify()?;
     console.clear();
     let graph = network.graph();
@@ -18,6 +19,8 @@ pub(crate) fn run(args: &InfoArgs, console: &Console) -> Outcome {
         graph.geometry().map(|plane| if plane.is_lon_lat() { "lon/lat" } else { "planar" });
     let mut facts = json!({
         "format_version": network.format_version(),
+        "profile": network.map().profile().map(Profile::name),
+        "metric": network.map().metric().map(Metric::name),
         "vertices": graph.vertex_count(),
         "arcs": graph.arc_count(),
         "symmetric": graph.is_symmetric(),

@@ -8,10 +8,13 @@ mod console;
 mod destination;
 mod failure;
 mod info;
+mod input;
 mod output;
+mod picture;
 mod printer;
 mod query;
 mod sources;
+mod wording;
 
 use std::process::ExitCode;
 

@@ -1,20 +1,25 @@
-//! Turns each query's answer into named rows.
+//! Turns each query's answer into named rows, with their paths and routes where those are wanted.
 
 use std::io::{self, IsTerminal, Write};
 
-use roadknn::{Direction, Graph, NamedPlace, Neighbour, Network, Place, Progress, Router};
+use roadknn::{Direction, Graph, Neighbour, Network, Progress, Router};
 
-use crate::args::QueryArgs;
+use crate::args::{Format, QueryArgs};
 use crate::console::Console;
 use crate::failure::Outcome;
 use crate::output::{self, Layout, Row, RowWriter};
+use crate::picture::Picture;
+use crate::sources::Source;
 
 pub(crate) struct Printer<'a> {
     out: Box<dyn RowWriter + 'a>,
     graph: &'a Graph,
-    objects: &'a [NamedPlace],
-    /// Present if paths are asked for.
-    router: Option<(Router, Direction)>,
+    layout: Layout<'a>,
+    routes: bool,
+    /// Present if anything needs it.
+    router: Option<Router>,
+    direction: Direction,
+    picture: Option<Picture<'a>>,
     /// Absent where a bar would tear rows that go to the same terminal.
     progress: Option<&'a Console>,
     queries: u64,
@@ -25,41 +30,44 @@ impl<'a> Printer<'a> {
     pub(crate) fn new(
         args: &QueryArgs,
         network: &'a Network,
-        objects: &'a [NamedPlace],
+        layout: Layout<'a>,
         out: &'a mut dyn Write,
         console: &'a Console,
     ) -> Outcome<Self> {
-        let layout = Layout { unit: network.graph().unit(), paths: args.paths };
+        let (format, draws) = (args.format()?, args.map.is_some());
+        let routes = format == Format::Geojson;
         Ok(Self {
-            out: output::writer(args.format()?, layout, out),
+            out: output::writer(format, layout, out),
             graph: network.graph(),
-            objects,
-            router: args
-                .paths
-                .then(|| network.router())
-                .transpose()?
-                .zip(Some(args.direction.into())),
+            layout,
+            routes,
+            router: (args.paths || routes || draws).then(|| network.router()).transpose()?,
+            direction: args.direction.into(),
+            picture: draws.then(|| Picture::new(network, layout.objects)),
             progress: (args.output.is_some() || !io::stdout().is_terminal()).then_some(console),
             queries: 0,
             unanswered: 0,
         })
     }
 
-    pub(crate) fn print(&mut self, query: &str, from: Place, rows: &[Neighbour]) -> Outcome {
-        for (rank, row) in (1..).zip(rows) {
-            let object = &self.objects[row.object.index()];
-            let mut path = Vec::new();
-            if let Some((router, direction)) = &mut self.router {
-                let vertices = router.path(from, object, *direction)?.unwrap_or_default();
-                path.extend(vertices.iter().map(|&vertex| self.graph.id(vertex).to_string()));
+    pub(crate) fn print(&mut self, query: &Source, rows: &[Neighbour]) -> Outcome {
+        let mut picture =
+            self.picture.as_mut().and_then(|picture| picture.start(query).then_some(picture));
+        for (rank, &Neighbour { object, cost, .. }) in (1..).zip(rows) {
+            let (place, mut path, mut route) =
+                (self.layout.objects.places[object.index()].place, Vec::new(), &[][..]);
+            if let Some(router) = &mut self.router {
+                if self.layout.paths {
+                    let vertices = router.path(query, place, self.direction)?.unwrap_or_default();
+                    path.extend(vertices.iter().map(|&vertex| self.graph.id(vertex).to_string()));
+                }
+                if self.routes || picture.is_some() {
+                    route = router.route(query, place, self.direction)?.unwrap_or_default();
+                }
             }
-            self.out.row(&Row {
-                query,
-                rank,
-                object: &object.name,
-                cost: row.cost,
-                path: &path,
-            })?;
+            let row = Row { query, rank, object: object.index(), cost, path: &path, route };
+            picture.take_if(|picture| !picture.add(&row));
+            self.out.row(&row)?;
         }
         self.queries += 1;
         self.unanswered += u64::from(rows.is_empty());
@@ -69,9 +77,9 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    /// Returns the number of queries that had no rows.
-    pub(crate) fn finish(mut self) -> Outcome<u64> {
+    /// Returns the number of queries that had no rows, and the picture if one is asked for.
+    pub(crate) fn finish(mut self) -> Outcome<(u64, Option<Picture<'a>>)> {
         self.out.finish()?;
-        Ok(self.unanswered)
+        Ok((self.unanswered, self.picture))
     }
 }

@@ -9,7 +9,9 @@ use roadknn_graph_core::{Graph, KnnSearch, Neighbours, Query};
 /// The network in the file that `ROADKNN_BENCH_NETWORK` names, else a generated town.
 pub fn network() -> Graph {
     let graph = match std::env::var_os("ROADKNN_BENCH_NETWORK") {
-        Some(path) => roadknn_import::NetworkReader::new().read(path).map(|read| read.graph),
+        Some(path) => {
+            roadknn_import::NetworkReader::new().read(path).map(|read| read.map.graph().clone())
+        }
         None => Sketch::town(80, 1).build(),
     };
     graph.unwrap_or_else(|error| panic!("{error}"))

@@ -41,13 +41,21 @@ struct Details {
     io: Option<io::ErrorKind>,
     file: Option<PathBuf>,
     line: Option<u64>,
+    setting: Option<&'static str>,
 }
 
 impl Error {
     /// An error with no place yet.
     #[cold]
     pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        Self(Box::new(Details { kind, cause: cause.to_string(), io: None, file: None, line: None }))
+        Self(Box::new(Details {
+            kind,
+            cause: cause.to_string(),
+            io: None,
+            file: None,
+            line: None,
+            setting: None,
+        }))
     }
 
     /// Names the file, unless one is named already.
@@ -62,6 +70,18 @@ impl Error {
     pub fn at_line(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
         self
+    }
+
+    /// Names the option that can settle it.
+    #[must_use]
+    pub fn settled_by(mut self, setting: &'static str) -> Self {
+        self.0.setting = Some(setting);
+        self
+    }
+
+    /// The option that can settle it, by the name of the method that sets it, such as `"max_snap"`.
+    pub fn setting(&self) -> Option<&'static str> {
+        self.0.setting
     }
 
     /// What sort of thing went wrong.

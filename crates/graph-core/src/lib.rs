@@ -75,6 +75,7 @@ pub use {
     array::{Array, prefetch},
     cost::Word,
     file::{PartReader, PartWriter, checksum},
+    knn::Edge,
     memory::available_memory,
     tentative::Tentative,
 };

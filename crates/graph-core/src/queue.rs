@@ -22,7 +22,8 @@ impl Packing {
     }
 
     /// The largest path cost that such a graph may have. It is also exact as an `f64`.
-    pub(crate) fn cost_limit(self) -> Cost {
+    #[doc(hidden)]
+    pub fn cost_limit(self) -> Cost {
         ((1 << (63 - self.bits)) - 2).min((1 << 53) - 1)
     }
 

@@ -78,7 +78,7 @@ fn the_labels_do_not_depend_on_the_number_of_threads() {
 #[test]
 fn labels_stay_short_on_a_long_road_a_ring_and_a_star() {
     const N: u32 = 4000;
-    let shapes: [fn(u32) -> (u32, u32, Cost); 4] =
+    let shapes: [fn(u32) -> _; 4] =
         [|v| (v - 1, v, 3), |v| (v - 1, v % (N - 1), 3), |v| (0, v, 3), |v| (v - 1, v, 0)];
     for edge in shapes {
         let graph = Sketch::from_edges(N, (1..N).map(edge)).build().unwrap();

@@ -1,18 +1,18 @@
-//! Reads road networks, and the lists of places on them, from files.
+//! Reads road networks and the places on them, and snaps positions to roads.
 //!
-//! Networks are DIMACS `.gr` with `.co`, or `.cedge` with `.cnode`. Places are vertex lists or
-//! tables with a `vertex` column. Any file may be gzipped, may use any line ending, and may be UTF-8
-//! or, with a byte-order mark, UTF-16. Every error names the file and, where there is one, the line.
+//! Networks are OpenStreetMap extracts, tables of edges, DIMACS or `.cedge` files. Places are tables,
+//! GeoJSON, lists of vertices or the tagged elements of a map. Any text may be packed with gzip or
+//! bzip2 and may use any line ending. Every error names the file and, where there is one, the line.
 //!
 //! ```
-//! use roadknn_import::{NetworkReader, PlaceReader};
+//! use roadknn_import::{NetworkReader, PlaceOptions};
 //!
 //! # let folder = tempfile::tempdir()?;
 //! # std::env::set_current_dir(&folder)?;
 //! # std::fs::write("town.gr", "p sp 2 2\na 1 2 5\na 2 1 5\n")?;
 //! # std::fs::write("clinics.csv", "id,vertex\nHarbour Clinic,2\n")?;
-//! let graph = NetworkReader::new().read("town.gr")?.graph;
-//! for clinic in PlaceReader::open("clinics.csv", &graph)? {
+//! let map = NetworkReader::new().read("town.gr")?.map;
+//! for clinic in PlaceOptions::new().open("clinics.csv", &map)? {
 //!     assert_eq!(clinic?.name, "Harbour Clinic");
 //! }
 //! # Ok::<(), roadknn_graph_core::Error>(())
@@ -22,13 +22,27 @@
 
 mod cedge;
 mod dimacs;
+mod edges;
 mod lines;
+mod map;
 mod network;
+mod notice;
+mod osm;
 mod places;
+mod plane;
+mod shape;
+mod streets;
+mod table;
 mod text;
 
+pub use map::RoadMap;
 pub use network::{ImportedNetwork, NetworkReader};
-pub use places::{NamedPlace, PlaceReader};
+pub use notice::Notice;
+pub use osm::{Metric, Profile};
+pub use places::{NamedPlace, PlaceOptions, PlaceReader};
+pub use streets::Snap;
+#[doc(hidden)]
+pub use streets::StreetKind;
 
 use roadknn_graph_core::{Error, ErrorKind};
 

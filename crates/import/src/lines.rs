@@ -1,13 +1,11 @@
 //! Network files as lines of fields that white space separates.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use roadknn_graph_core::{Error, Progress, Result};
 
-use crate::{malformed, quoted, text};
+use crate::{Notice, malformed, quoted, text};
 
 /// One line that is not blank.
 pub(crate) struct Line<'a> {
@@ -60,7 +58,8 @@ fn parse<T: FromStr>(word: &[u8], what: &str, kind: &str) -> Result<T> {
 /// What the readers of one network share.
 pub(crate) struct Context<'a> {
     pub(crate) progress: &'a dyn Progress,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) notices: Vec<Notice>,
 }
 
 impl Context<'_> {
@@ -71,12 +70,8 @@ impl Context<'_> {
         mut visit: impl FnMut(&mut Line<'_>) -> Result<()>,
     ) -> Result<u64> {
         let stage = format!("reading {}", path.file_name().unwrap_or_default().display());
-        let open = || {
-            let file = File::open(path)?;
-            let total = file.metadata()?.len();
-            text::decode(Metered { file, done: 0, total, stage: &stage, progress: self.progress })
-        };
-        let mut text = open().map_err(|error| Error::from(error).in_file(path))?;
+        let text = text::open(path, None, &stage, self.progress);
+        let mut text = text.map_err(|error| Error::from(error).in_file(path))?;
         let (mut buffer, mut number) = (Vec::new(), 0);
         loop {
             buffer.clear();
@@ -90,7 +85,7 @@ impl Context<'_> {
                     .map_err(place)?;
                 if !terminated {
                     let doubt = "the last line has no line ending; check that the file is not cut";
-                    self.warnings.push(place(malformed(doubt)).to_string());
+                    self.notices.push(Notice::doubt(&place(malformed(doubt))));
                 }
             }
             number += 1;
@@ -103,21 +98,4 @@ pub(crate) fn cut_in_last_weight() -> Error {
     malformed(
         "the file seems cut short inside this weight; if it is whole, end it with a line break",
     )
-}
-
-struct Metered<'a> {
-    file: File,
-    done: u64,
-    total: u64,
-    stage: &'a str,
-    progress: &'a dyn Progress,
-}
-
-impl Read for Metered<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.file.read(buffer)?;
-        self.done += read as u64;
-        self.progress.report(self.stage, self.done, self.total.max(self.done));
-        Ok(read)
-    }
 }

@@ -1,27 +1,65 @@
-//! The one place where bytes become text: decompression, byte-order marks and line endings.
+//! The one place where bytes become text: decompression, encodings and line endings.
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
 
+use bzip2::read::MultiBzDecoder;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
+use roadknn_graph_core::Progress;
 
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// Keeps a file that is not text from filling the memory with one line.
 const LONGEST_LINE: u64 = 1 << 24;
 
-pub(crate) type Text<'a> = BufReader<Box<dyn Read + Send + 'a>>;
+type Bytes<'a> = Box<dyn Read + Send + 'a>;
+pub(crate) type Text<'a> = BufReader<Bytes<'a>>;
 
-/// The input with no compression or byte-order mark, with UTF-16 as UTF-8, and with `\n` as its
-/// only line ending.
-pub(crate) fn decode<'a>(mut input: impl Read + Send + 'a) -> io::Result<Text<'a>> {
-    let mut start = Vec::new();
-    input.by_ref().take(GZIP_MAGIC.len() as u64).read_to_end(&mut start)?;
-    let gzipped = start == GZIP_MAGIC;
-    let input = Cursor::new(start).chain(input);
-    let plain: Box<dyn Read + Send> =
-        if gzipped { Box::new(Gunzip(MultiGzDecoder::new(input))) } else { Box::new(input) };
-    let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(plain);
+/// As [`decode`], reporting the bytes of the file that have been read.
+pub(crate) fn open<'a>(
+    path: &Path,
+    encoding: Option<&'static Encoding>,
+    stage: &'a str,
+    progress: &'a dyn Progress,
+) -> io::Result<Text<'a>> {
+    let file = File::open(path)?;
+    let total = file.metadata()?.len();
+    decode(Metered { file, done: 0, total, stage, progress }, encoding)
+}
+
+/// The input with no compression or byte-order mark, and with `\n` as its only line ending. UTF-16,
+/// or any `encoding` that is given, becomes UTF-8; other bytes stay as they are.
+pub(crate) fn decode<'a>(
+    input: impl Read + Send + 'a,
+    encoding: Option<&'static Encoding>,
+) -> io::Result<Text<'a>> {
+    let (start, input) = peek(input)?;
+    let plain: Bytes<'a> = match start[..] {
+        [0x1f, 0x8b, ..] => Box::new(Unpack("gzip", MultiGzDecoder::new(input))),
+        [b'B', b'Z', b'h', b'1'..=b'9'] => Box::new(Unpack("bzip2", MultiBzDecoder::new(input))),
+        _ => Box::new(input),
+    };
+    let (start, plain) = peek(plain)?;
+    let unmarked = match start[..] {
+        [1..=255, 0, 1..=255, 0] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255] => Some(UTF_16BE),
+        _ => None,
+    };
+    let text = DecodeReaderBytesBuilder::new()
+        .encoding(encoding.filter(|&given| given != encoding_rs::UTF_8).or(unmarked))
+        .bom_override(true)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(plain);
     Ok(BufReader::with_capacity(1 << 16, Box::new(Newlines { text, after_return: false })))
+}
+
+/// The first four bytes, and the input from its start.
+fn peek<R: Read>(mut input: R) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
+    let mut start = Vec::new();
+    input.by_ref().take(4).read_to_end(&mut start)?;
+    Ok((start.clone(), Cursor::new(start).chain(input)))
 }
 
 /// Appends the next line with its ending, and says whether there was one to read.
@@ -33,12 +71,15 @@ pub(crate) fn read_line(text: &mut Text<'_>, line: &mut Vec<u8>) -> io::Result<b
 }
 
 /// Says in its errors that they come from the compression.
-struct Gunzip<R>(MultiGzDecoder<R>);
+struct Unpack<R>(&'static str, R);
 
-impl<R: Read> Read for Gunzip<R> {
+impl<R: Read> Read for Unpack<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| {
-            io::Error::new(error.kind(), format!("the gzip data is cut short or damaged ({error})"))
+        self.1.read(buffer).map_err(|error| {
+            io::Error::new(
+                error.kind(),
+                format!("the {} data is cut short or damaged ({error})", self.0),
+            )
         })
     }
 }
@@ -68,5 +109,22 @@ impl<R: Read> Read for Newlines<R> {
                 return Ok(kept);
             }
         }
+    }
+}
+
+struct Metered<'a> {
+    file: File,
+    done: u64,
+    total: u64,
+    stage: &'a str,
+    progress: &'a dyn Progress,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.file.read(buffer)?;
+        self.done += read as u64;
+        self.progress.report(self.stage, self.done, self.total.max(self.done));
+        Ok(read)
     }
 }

@@ -1,8 +1,8 @@
 //! The next nearest object, on demand.
 
 use roadknn_graph_core::{
-    Cost, Counter, Direction, Error, ErrorKind, KnnSearch, MinQueue, Neighbour, Neighbours,
-    ObjectSet, Place, PlainQueue, Query, Result,
+    Cost, Counter, Direction, KnnSearch, MinQueue, Neighbour, Neighbours, ObjectSet, Place,
+    PlainQueue, Query, Result,
 };
 
 use crate::{Ine, IneSites};
@@ -13,6 +13,9 @@ pub struct NearestFirst<'a, Q = PlainQueue, C = ()> {
     ine: &'a mut Ine<Q, C>,
     objects: &'a ObjectSet<IneSites>,
     direction: Direction,
+    /// Where places lie along edges, ever wider queries stand in for one expansion: their place,
+    /// and the number of rows that they have given.
+    widening: Option<(Place, usize)>,
 }
 
 impl<Q: MinQueue, C: Counter> Ine<Q, C> {
@@ -37,10 +40,11 @@ impl<Q: MinQueue, C: Counter> Ine<Q, C> {
         let from = from.into();
         // An empty query checks that the objects and the place belong to this network.
         self.knn_into(objects, from, &Query::nearest(0), &mut Neighbours::default())?;
-        let off_vertex = || Error::new(ErrorKind::Unsupported, "the place is not on a vertex");
-        self.start(from.vertex().ok_or_else(off_vertex)?);
+        let source = from.vertex().filter(|_| objects.all_on_vertices());
+        source.into_iter().for_each(|source| self.start(source));
         self.tied.clear();
-        Ok(NearestFirst { ine: self, objects, direction })
+        let widening = source.is_none().then_some((from, 0));
+        Ok(NearestFirst { ine: self, objects, direction, widening })
     }
 }
 
@@ -48,7 +52,15 @@ impl<Q: MinQueue, C: Counter> Iterator for NearestFirst<'_, Q, C> {
     type Item = Neighbour;
 
     fn next(&mut self) -> Option<Neighbour> {
-        if self.ine.tied.is_empty() {
+        if !self.ine.tied.is_empty() {
+            return self.ine.tied.pop();
+        }
+        if let Some((from, seen)) = &mut self.widening {
+            let query = Query::nearest(2 * *seen + 1).direction(self.direction);
+            let rows = self.ine.knn(self.objects, *from, &query).ok()?;
+            self.ine.tied.extend(rows[*seen..].iter().rev());
+            *seen = rows.len();
+        } else {
             // Sites of equal cost leave the queue in any order, so all of them are gathered first.
             let mut radius = Cost::MAX;
             while let Some((site, cost)) =

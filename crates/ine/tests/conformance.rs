@@ -1,6 +1,6 @@
 //! INE and its iterator against Dijkstra.
 
-use roadknn_graph_core::testing::{Needs, Sketch, Workload, check_knn, for_each_network};
+use roadknn_graph_core::testing::{Needs, Sketch, Splits, Workload, check_knn, for_each_network};
 use roadknn_graph_core::{Counts, Direction, ErrorKind, KnnSearch, PlainQueue, Query, Work};
 use roadknn_ine::Ine;
 use roadknn_pqueue::{RadixHeap, TunedQueue};
@@ -32,6 +32,21 @@ fn the_iterator_yields_every_reachable_object_in_order() {
                 expected
             );
         }
+    });
+}
+
+#[test]
+fn the_iterator_takes_places_along_edges() {
+    for_each_network(|sketch, graph, seed| {
+        if sketch.vertices == 0 {
+            return;
+        }
+        let (splits, mut ine) = (Splits::new(sketch, graph, seed), Ine::new(graph));
+        let objects = ine.index_objects(splits.places.iter().map(|place| place.0)).unwrap();
+        let ids = Vec::from_iter(splits.places.iter().map(|place| Some(place.1)));
+        let (from, source) = splits.places[seed as usize % ids.len()];
+        let rows = ine.nearest_first(&objects, from, Direction::Inbound).unwrap();
+        assert_eq!(Vec::from_iter(rows), splits.sketch.rows(source, Direction::Inbound, &ids));
     });
 }
 

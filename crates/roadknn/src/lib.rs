@@ -4,13 +4,15 @@
 //!
 //! ```
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
-//! use roadknn::{Method, Network, Query, Searcher};
+//! use roadknn::{Coordinate, Method, Network, Query, Searcher};
 //!
-//! let network = Network::open("fixtures/town.gr")?;
-//! let clinics = network.read_places("fixtures/clinics.csv")?;
-//! let objects = network.index_objects(Method::Hub, &clinics)?;
-//! for row in Searcher::new().nearest(&objects, network.vertex(100)?, &Query::nearest(3))? {
-//!     println!("{} at {}", clinics[row.object.index()].name, row.cost);
+//! let network = Network::open("fixtures/harbourtown.osm")?;
+//! let pharmacies = network.find_places("amenity=pharmacy")?;
+//! let objects = network.index_objects(Method::Hub, &pharmacies)?;
+//! let home = network.snap(Coordinate::LonLat(10.0052, 54.0031))?;
+//! for row in Searcher::new().nearest(&objects, home, &Query::nearest(3))? {
+//!     let seconds = network.graph().unit().to_f64(row.cost);
+//!     println!("{} in {seconds} s", pharmacies[row.object.index()].fields[0]);
 //! }
 //! # Ok::<(), roadknn::Error>(())
 //! ```
@@ -47,5 +49,9 @@ pub use roadknn_graph_core::{
     Adjacency, Coordinate, Cost, CostUnit, Decimal, Direction, Error, ErrorKind, Geometry, Graph,
     GraphBuilder, Neighbour, ObjectId, Place, Progress, Query, Result, Vertex, VertexId, VertexIds,
 };
-pub use roadknn_import::{NamedPlace, PlaceReader};
+#[doc(hidden)]
+pub use roadknn_import::StreetKind;
+pub use roadknn_import::{
+    Metric, NamedPlace, NetworkReader, Notice, PlaceOptions, PlaceReader, Profile, RoadMap, Snap,
+};
 pub use router::Router;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use roadknn_ch::Ch;
 use roadknn_graph_core::{
-    Graph, IndexFile, IndexWriter, NetworkIndex, Place, Progress, Result, Vertex, VertexId,
+    Coordinate, Graph, IndexFile, IndexWriter, NetworkIndex, Place, Progress, Result, Vertex,
+    VertexId,
 };
-use roadknn_import::{NamedPlace, PlaceReader};
+use roadknn_import::{NamedPlace, Notice, PlaceOptions, RoadMap, Snap};
 
 use crate::indexes::Indexes;
 use crate::shelf::Shelf;
@@ -20,21 +21,22 @@ use crate::{BuildOptions, Method, Objects, OpenOptions, Router, wiring};
 pub struct Network {
     shelf: Arc<Shelf>,
     files: Vec<PathBuf>,
-    warnings: Vec<String>,
+    notices: Vec<Notice>,
 }
 
 impl From<Graph> for Network {
     fn from(graph: Graph) -> Self {
-        Self::new(Shelf::new(graph, None), Vec::new(), Vec::new())
+        Self::new(Shelf::new(graph.into(), None), Vec::new(), Vec::new())
     }
 }
 
 impl Network {
-    pub(crate) fn new(shelf: Shelf, files: Vec<PathBuf>, warnings: Vec<String>) -> Self {
-        Self { shelf: Arc::new(shelf), files, warnings }
+    pub(crate) fn new(shelf: Shelf, files: Vec<PathBuf>, notices: Vec<Notice>) -> Self {
+        Self { shelf: Arc::new(shelf), files, notices }
     }
 
-    /// Maps a saved file, or reads a DIMACS `.gr` or a `.cedge` file, plain or gzipped.
+    /// Maps a saved file, or reads OpenStreetMap, a table of edges, DIMACS or `.cedge`: see
+    /// [`NetworkReader`](crate::NetworkReader). [`OpenOptions`] has the profile and other choices.
     ///
     /// While a saved file is open, replace it only by a rename, as [`save`](Self::save) does.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -49,7 +51,17 @@ impl Network {
 
     /// The graph: ids, coordinates, the unit of costs and so on.
     pub fn graph(&self) -> &Graph {
-        &self.shelf.graph
+        self.map().graph()
+    }
+
+    /// The graph with the shapes of its roads, as [`PlaceOptions`] takes it.
+    pub fn map(&self) -> &RoadMap {
+        &self.shelf.map
+    }
+
+    /// The nearest point of the nearest usable edge, however far that is: see [`RoadMap::snap`].
+    pub fn snap(&self, position: Coordinate) -> Result<Snap> {
+        self.map().snap(position)
     }
 
     /// The vertex with this id in the input.
@@ -62,9 +74,9 @@ impl Network {
         &self.files
     }
 
-    /// What the user should check in those files, one line each.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    /// What was assumed about those files, and what the user should check in them.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
     }
 
     /// The format version, if it was opened from a saved file.
@@ -77,9 +89,16 @@ impl Network {
         self.shelf.file.as_ref().map_or(Ok(()), IndexFile::verify)
     }
 
-    /// Reads a whole file of places. [`PlaceReader`] has the formats, and can also stream.
+    /// Reads a whole file of places: a table, GeoJSON or a list of vertices. A row that cannot be
+    /// put on the network is an error. [`PlaceOptions`] can skip such rows, filter and stream.
     pub fn read_places(&self, path: impl AsRef<Path>) -> Result<Vec<NamedPlace>> {
-        PlaceReader::open(path, self.graph())?.collect()
+        PlaceOptions::new().strict(true).open(path, self.map())?.collect()
+    }
+
+    /// The places of an OpenStreetMap network that have a tag, such as `amenity=pharmacy`, and lie
+    /// within 1,000 m of a road. The first of each one's fields is its name.
+    pub fn find_places(&self, tag: &str) -> Result<Vec<NamedPlace>> {
+        PlaceOptions::new().tagged(tag, self.map())?.collect()
     }
 
     /// Whether the method takes this network and has nothing left to build.
@@ -118,7 +137,7 @@ impl Network {
     /// Scratch for finding paths. It uses the contraction hierarchy if that is at hand, and else
     /// Dijkstra's algorithm.
     pub fn router(&self) -> Result<Router> {
-        Ok(Router::new(self.graph(), self.shelf.has(Ch::NAME).then(|| self.ch()).transpose()?))
+        Ok(Router::new(self.map(), self.shelf.has(Ch::NAME).then(|| self.ch()).transpose()?))
     }
 
     pub(crate) fn ch(&self) -> Result<Ch> {

@@ -2,22 +2,31 @@
 
 use std::path::{Path, PathBuf};
 
-use roadknn_graph_core::{Error, ErrorKind, Graph, IndexFile, Progress, Result};
-use roadknn_import::NetworkReader;
+use roadknn_graph_core::{IndexFile, Progress, Result};
+use roadknn_import::{Metric, NetworkReader, Profile, RoadMap};
 
 use crate::Network;
 use crate::shelf::Shelf;
 
-/// How to open a [`Network`].
+/// How to open a [`Network`]. For all the options of raw input, make one from a [`NetworkReader`].
 ///
 /// ```no_run
-/// let network = roadknn::OpenOptions::new().coordinates("points.co").open("roads.gr")?;
+/// use roadknn::{NetworkReader, OpenOptions, Profile};
+///
+/// let walks = OpenOptions::new().profile(Profile::Foot).open("helsinki.osm.pbf")?;
+/// let table = OpenOptions::from(NetworkReader::new().edge_column("cost", "minutes")).open("edges.csv")?;
 /// # Ok::<(), roadknn::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct OpenOptions {
-    coordinates: Option<PathBuf>,
+    reader: NetworkReader,
     skip_checksums: bool,
+}
+
+impl From<NetworkReader> for OpenOptions {
+    fn from(reader: NetworkReader) -> Self {
+        Self { reader, skip_checksums: false }
+    }
 }
 
 impl OpenOptions {
@@ -26,11 +35,23 @@ impl OpenOptions {
         Self::default()
     }
 
-    /// Names the `.co` or `.cnode` file of a raw network, where its name does not follow from the
-    /// network's.
+    /// Names the `.co` file, `.cnode` file or table of nodes of a raw network, where its name does
+    /// not follow from the network's.
     #[must_use]
     pub fn coordinates(self, path: impl Into<PathBuf>) -> Self {
-        Self { coordinates: Some(path.into()), ..self }
+        Self { reader: self.reader.coordinates(path), ..self }
+    }
+
+    /// Who travels on an OpenStreetMap network. By default, a car. A saved file must agree.
+    #[must_use]
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { reader: self.reader.profile(profile), ..self }
+    }
+
+    /// What costs measure on an OpenStreetMap network. By default, time. A saved file must agree.
+    #[must_use]
+    pub fn metric(self, metric: Metric) -> Self {
+        Self { reader: self.reader.metric(metric), ..self }
     }
 
     /// Trusts a saved file, so that only the pages that queries touch are read. A damaged file can
@@ -53,17 +74,13 @@ impl OpenOptions {
     ) -> Result<Network> {
         let path = path.as_ref();
         if !Network::is_saved_file(path) {
-            let reader =
-                self.coordinates.iter().fold(NetworkReader::new(), NetworkReader::coordinates);
-            let read = reader.read_with_progress(path, progress)?;
-            return Ok(Network::new(Shelf::new(read.graph, None), read.files, read.warnings));
-        }
-        if self.coordinates.is_some() {
-            let cause = "a saved index takes no file of coordinates; build it again with that file";
-            return Err(Error::new(ErrorKind::Input, cause).in_file(path));
+            let read = self.reader.read_with_progress(path, progress)?;
+            return Ok(Network::new(Shelf::new(read.map, None), read.files, read.notices));
         }
         let file = IndexFile::open(path)?;
         let file = if self.skip_checksums { file.without_checksums() } else { file };
-        Ok(Network::new(Shelf::new(Graph::load(&file)?, Some(file)), vec![path.into()], Vec::new()))
+        let map = RoadMap::load(&file)?;
+        self.reader.check_saved(&map).map_err(|error| error.in_file(path))?;
+        Ok(Network::new(Shelf::new(map, Some(file)), vec![path.into()], Vec::new()))
     }
 }

@@ -2,8 +2,9 @@
 
 use roadknn_ch::{Ch, ChOracle};
 use roadknn_graph_core::{
-    Cost, Dijkstra, Direction, DistanceOracle, Error, ErrorKind, Graph, Place, Result, Vertex,
+    Coordinate, Cost, Dijkstra, Direction, DistanceOracle, Graph, Place, Result, Vertex,
 };
+use roadknn_import::RoadMap;
 use roadknn_pqueue::TunedQueue;
 use rustc_hash::FxHashMap;
 
@@ -22,10 +23,12 @@ use rustc_hash::FxHashMap;
 /// ```
 #[derive(Debug)]
 pub struct Router {
-    graph: Graph,
-    finder: Finder,
-    pinned: Option<(Vertex, Direction)>,
+    map: RoadMap,
+    ch: Option<Ch>,
+    /// One for each end of the query's edge, once it is needed, with what it is pinned to.
+    finders: [Option<(Finder, Vertex, Direction)>; 2],
     path: Vec<Vertex>,
+    line: Vec<Coordinate>,
 }
 
 #[derive(Debug)]
@@ -42,70 +45,116 @@ struct Tree {
 }
 
 impl Router {
-    pub(crate) fn new(graph: &Graph, ch: Option<Ch>) -> Self {
-        let queue = TunedQueue::default();
-        let finder = match ch {
-            Some(ch) => Finder::Ch(Box::new(ChOracle::with_parts(&ch, queue, ()))),
-            None => Finder::Dijkstra(Tree {
-                search: Dijkstra::with_parts(graph, queue, ()),
-                settled: FxHashMap::default(),
-            }),
-        };
-        Self { graph: graph.clone(), finder, pinned: None, path: Vec::new() }
+    pub(crate) fn new(map: &RoadMap, ch: Option<Ch>) -> Self {
+        Self { map: map.clone(), ch, finders: [None, None], path: Vec::new(), line: Vec::new() }
     }
 
-    /// One of the shortest paths between a query's place and an object's, or `None` if there is none.
+    /// The vertices of a shortest path between a query's place and an object's, or `None` if there
+    /// is no path.
     ///
-    /// It holds both ends and runs the way one travels: from the query to the object or, if inbound,
-    /// from the object to the query.
+    /// It runs the way one travels: from the query to the object or, if inbound, from the object to
+    /// the query. It holds the ends that are vertices, and is empty for a stretch of one edge.
     pub fn path(
         &mut self,
         query: impl Into<Place>,
         object: impl Into<Place>,
         direction: Direction,
     ) -> Result<Option<&[Vertex]>> {
-        let (source, target) = (self.vertex(query.into())?, self.vertex(object.into())?);
-        if self.graph.component(source) != self.graph.component(target) {
-            return Ok(None);
-        }
-        if self.pinned.replace((source, direction)) != Some((source, direction)) {
-            match &mut self.finder {
-                Finder::Ch(oracle) => oracle.pin(source, direction),
-                Finder::Dijkstra(tree) => {
-                    tree.search.pin(source, direction);
-                    tree.settled.clear();
+        let graph = self.map.graph();
+        let (query, object) = (query.into().check(graph)?, object.into().check(graph)?);
+        let mut best = query.stretch_to(object, direction);
+        self.path.clear();
+        for (end, slot) in query.ends(direction).into_iter().zip(&mut self.finders) {
+            let Some((source, start)) = end else { continue };
+            if slot.as_ref().is_none_or(|pinned| (pinned.1, pinned.2) != (source, direction)) {
+                let mut finder =
+                    slot.take().map_or_else(|| Finder::new(graph, self.ch.as_ref()), |old| old.0);
+                finder.pin(source, direction);
+                *slot = Some((finder, source, direction));
+            }
+            let Some((finder, ..)) = slot else { continue };
+            for (target, rest) in object.ends(direction.reversed()).into_iter().flatten() {
+                if graph.component(source) == graph.component(target)
+                    && let Some(between) = finder.distance(target)
+                    && best.is_none_or(|best| start + between + rest < best)
+                {
+                    best = Some(start + between + rest);
+                    finder.path_into(target, direction, &mut self.path);
                 }
             }
         }
-        let found = match &mut self.finder {
-            Finder::Ch(oracle) => oracle.path_into(target, &mut self.path).map(drop),
-            Finder::Dijkstra(tree) => tree.path_into(target, direction, &mut self.path),
-        };
-        Ok(found.map(|()| &self.path[..]))
+        Ok(best.map(|_| &self.path[..]))
     }
 
-    fn vertex(&self, place: Place) -> Result<Vertex> {
-        let vertex = place.vertex().filter(|vertex| vertex.index() < self.graph.vertex_count());
-        vertex
-            .ok_or_else(|| Error::new(ErrorKind::UnknownVertex, "the place is on another network"))
+    /// The same path as a line of at least two points that follows the bends of the roads.
+    ///
+    /// Fails on a network with no coordinates.
+    pub fn route(
+        &mut self,
+        query: impl Into<Place>,
+        object: impl Into<Place>,
+        direction: Direction,
+    ) -> Result<Option<&[Coordinate]>> {
+        let (query, object) = (query.into(), object.into());
+        if self.path(query, object, direction)?.is_none() {
+            return Ok(None);
+        }
+        let (from, to) =
+            if direction == Direction::Outbound { (query, object) } else { (object, query) };
+        self.map.trace(from, &self.path, to, &mut self.line)?;
+        Ok(Some(&self.line))
+    }
+}
+
+impl Finder {
+    fn new(graph: &Graph, ch: Option<&Ch>) -> Self {
+        let queue = TunedQueue::default();
+        match ch {
+            Some(ch) => Self::Ch(Box::new(ChOracle::with_parts(ch, queue, ()))),
+            None => Self::Dijkstra(Tree {
+                search: Dijkstra::with_parts(graph, queue, ()),
+                settled: FxHashMap::default(),
+            }),
+        }
+    }
+
+    fn pin(&mut self, source: Vertex, direction: Direction) {
+        match self {
+            Self::Ch(oracle) => oracle.pin(source, direction),
+            Self::Dijkstra(tree) => {
+                tree.search.pin(source, direction);
+                tree.settled.clear();
+            }
+        }
+    }
+
+    fn distance(&mut self, target: Vertex) -> Option<Cost> {
+        match self {
+            Self::Ch(oracle) => oracle.distance(target),
+            Self::Dijkstra(tree) => tree.distance(target),
+        }
+    }
+
+    /// The target has a [`distance`](Self::distance).
+    fn path_into(&mut self, target: Vertex, direction: Direction, path: &mut Vec<Vertex>) {
+        match self {
+            Self::Ch(oracle) => drop(oracle.path_into(target, path)),
+            Self::Dijkstra(tree) => tree.path_into(target, direction, path),
+        }
     }
 }
 
 impl Tree {
-    fn path_into(
-        &mut self,
-        target: Vertex,
-        direction: Direction,
-        path: &mut Vec<Vertex>,
-    ) -> Option<()> {
+    fn distance(&mut self, target: Vertex) -> Option<Cost> {
         while !self.settled.contains_key(&target) {
             let (vertex, cost) = self.search.next()?;
             self.settled.insert(vertex, (self.settled.len(), cost));
         }
-        let back = self.search.graph().adjacency(match direction {
-            Direction::Outbound => Direction::Inbound,
-            Direction::Inbound => Direction::Outbound,
-        });
+        Some(self.settled[&target].1)
+    }
+
+    fn path_into(&self, target: Vertex, direction: Direction, path: &mut Vec<Vertex>) {
+        let back = self.search.graph().adjacency(direction.reversed());
         // Stepping only to vertices that were settled earlier rules out cycles of weight zero.
         let previous = |vertex: &Vertex| {
             let (order, cost) = self.settled[vertex];
@@ -119,6 +168,5 @@ impl Tree {
         if direction == Direction::Outbound {
             path.reverse();
         }
-        Some(())
     }
 }

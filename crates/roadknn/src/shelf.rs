@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use roadknn_graph_core::{Graph, IndexFile, IndexWriter, NetworkIndex, Result};
+use roadknn_import::RoadMap;
 
 trait AnyIndex: Any + Send + Sync + Debug {
     fn write(&self, file: &mut IndexWriter) -> Result<()>;
@@ -19,15 +20,15 @@ impl<I: NetworkIndex + Debug + 'static> AnyIndex for I {
 
 #[derive(Debug)]
 pub(crate) struct Shelf {
-    pub(crate) graph: Graph,
+    pub(crate) map: RoadMap,
     pub(crate) file: Option<IndexFile>,
     /// Never locked during a build: rayon may run another caller's task on the building thread.
     indexes: Mutex<BTreeMap<&'static str, Arc<dyn AnyIndex>>>,
 }
 
 impl Shelf {
-    pub(crate) fn new(graph: Graph, file: Option<IndexFile>) -> Self {
-        Self { graph, file, indexes: Mutex::default() }
+    pub(crate) fn new(map: RoadMap, file: Option<IndexFile>) -> Self {
+        Self { map, file, indexes: Mutex::default() }
     }
 
     fn indexes(&self) -> MutexGuard<'_, BTreeMap<&'static str, Arc<dyn AnyIndex>>> {
@@ -48,16 +49,16 @@ impl Shelf {
         let held = self.indexes().get(I::NAME).cloned();
         let at_hand = match (held, &self.file) {
             (Some(held), _) => (&*held as &dyn Any).downcast_ref::<I>().cloned(),
-            (None, Some(file)) if file.has_part(I::NAME) => Some(I::load(file, &self.graph)?),
+            (None, Some(file)) if file.has_part(I::NAME) => Some(I::load(file, self.map.graph())?),
             (None, _) => None,
         };
-        let index = at_hand.filter(suits).map_or_else(|| build(&self.graph), Ok)?;
+        let index = at_hand.filter(suits).map_or_else(|| build(self.map.graph()), Ok)?;
         self.indexes().insert(I::NAME, Arc::new(index.clone()));
         Ok(index)
     }
 
     pub(crate) fn save(&self, mut file: IndexWriter) -> Result<()> {
-        self.graph.save(&mut file)?;
+        self.map.save(&mut file)?;
         let indexes = self.indexes().clone();
         indexes.values().try_for_each(|index| index.write(&mut file))?;
         if let Some(old) = &self.file {

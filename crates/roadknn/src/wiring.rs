@@ -41,7 +41,7 @@ pub(crate) fn engine(
     options: &BuildOptions,
     progress: &dyn Progress,
 ) -> Result<Engine> {
-    let graph = shelf.graph.clone();
+    let graph = shelf.map.graph().clone();
     method.check(&graph)?;
     let (indexes, queue) = (Indexes { shelf, options, progress }, TunedQueue::default);
     Ok(match method {

@@ -20,6 +20,12 @@ pub enum Coordinate {
 }
 
 impl Coordinate {
+    /// Longitude and latitude, or x and y.
+    pub fn pair(self) -> [f64; 2] {
+        let (Self::LonLat(x, y) | Self::Planar(x, y)) = self;
+        [x, y]
+    }
+
     /// The pair, and whether it is longitude and latitude.
     pub(crate) fn checked(self) -> Result<([f64; 2], bool)> {
         let cause = match self {

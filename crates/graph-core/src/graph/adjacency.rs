@@ -12,6 +12,14 @@ pub enum Direction {
     Inbound,
 }
 
+impl Direction {
+    /// The other one.
+    #[must_use]
+    pub fn reversed(self) -> Self {
+        if self == Self::Outbound { Self::Inbound } else { Self::Outbound }
+    }
+}
+
 /// The arcs of a graph in one direction. Hot loops take this view once and keep it.
 #[derive(Clone, Copy, Debug)]
 pub struct Adjacency<'a> {

@@ -5,6 +5,7 @@ mod builder;
 mod cost_bound;
 mod order;
 mod persist;
+mod strong;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -117,6 +118,14 @@ impl Graph {
             Some(&[start, end, ..]) => start as usize..end as usize,
             _ => 0..0,
         }
+    }
+
+    /// The strong component of each vertex, by inner number. It takes two passes over the arcs.
+    #[doc(hidden)]
+    pub fn strong_components(&self) -> Vec<u32> {
+        let (forward, backward) =
+            (self.adjacency(Direction::Outbound), self.adjacency(Direction::Inbound));
+        strong::components(forward, backward, |_, _| {})
     }
 
     /// The coordinates and the straight-line lower bound, if the network has coordinates.

@@ -1,11 +1,13 @@
 //! Keeps the best k objects, so that every method breaks ties the same way.
 
+use std::cell::Cell;
 use std::collections::BinaryHeap;
 use std::ops::Deref;
 
 use rustc_hash::FxHashSet;
 
-use super::objects::Roster;
+use super::edges::Tally;
+use super::roster::Roster;
 use crate::{Cost, ObjectId, Vertex};
 
 /// One row of an answer. Rows order by cost, then by object.
@@ -79,6 +81,9 @@ pub struct Collector<'a> {
     /// A `k` uses one of the two, and the other stays empty.
     sorted: Vec<Neighbour>,
     heap: BinaryHeap<Neighbour>,
+    /// Takes the place of both where the query or an object lies along an edge.
+    tally: Option<&'a mut Tally>,
+    asked_for_k: Cell<bool>,
 }
 
 impl<'a> Collector<'a> {
@@ -90,7 +95,21 @@ impl<'a> Collector<'a> {
         } else {
             (Vec::new(), buffer.into())
         };
-        Self { roster, k, radius, sorted, heap }
+        Self { roster, k, radius, sorted, heap, tally: None, asked_for_k: Cell::new(false) }
+    }
+
+    /// Passes the nearest `k` sites or more on to `tally`.
+    pub(super) fn for_tally(
+        roster: &'a Roster,
+        k: usize,
+        radius: Cost,
+        tally: &'a mut Tally,
+    ) -> Self {
+        Self { tally: Some(tally), ..Self::new(roster, k, radius, Vec::new()) }
+    }
+
+    pub(super) fn was_asked_for_k(&self) -> bool {
+        self.asked_for_k.get()
     }
 
     /// The highest cost that can still enter the answer. It never grows, and never exceeds the
@@ -102,10 +121,10 @@ impl<'a> Collector<'a> {
         self.radius
     }
 
-    /// The most rows that the answer can have. The nearest `k` sites, with all that tie with the
-    /// last of them, are always enough.
+    /// A method may stop at the nearest `k` sites, with all that tie with the last of them.
     #[inline]
     pub fn k(&self) -> usize {
+        self.asked_for_k.set(true);
         self.k
     }
 
@@ -113,6 +132,10 @@ impl<'a> Collector<'a> {
     #[inline]
     pub fn offer(&mut self, site: Vertex, cost: Cost) {
         if cost > self.radius {
+            return;
+        }
+        if let Some(tally) = &mut self.tally {
+            self.radius = self.radius.min(tally.offer(self.roster, site, cost));
             return;
         }
         for &object in self.roster.residents.get(&site).into_iter().flatten() {
@@ -126,15 +149,19 @@ impl<'a> Collector<'a> {
     /// [`SiteIndex::set_sole_object`](crate::SiteIndex::set_sole_object).
     #[inline(always)]
     pub fn offer_sole_object(&mut self, object: ObjectId, cost: Cost) {
-        if cost <= self.radius {
-            self.keep(Neighbour { cost, object });
+        let row = Neighbour { cost, object };
+        match &mut self.tally {
+            _ if cost > self.radius => {}
+            None => drop(self.keep(row)),
+            Some(tally) => self.radius = self.radius.min(tally.offer_row(row)),
         }
     }
 
-    /// The number of distinct sites in the answer so far, for counting false hits. It allocates.
+    /// The number of distinct sites in the answer so far, for counting false hits. It allocates,
+    /// and is 0 where places lie along edges.
     pub fn sites_kept(&self) -> usize {
         let rows = self.sorted.iter().chain(&self.heap);
-        FxHashSet::from_iter(rows.map(|row| self.roster.places[&row.object])).len()
+        FxHashSet::from_iter(rows.map(|row| self.roster.on_vertices[&row.object])).len()
     }
 
     #[inline(always)]

@@ -1,8 +1,6 @@
 //! Object sets, and the traits of the indexes that methods keep over them.
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
+use super::roster::Roster;
 use crate::{Error, ErrorKind, Graph, Place, Result, Vertex};
 
 /// An object's position in its set, from 0. Of two objects at equal cost the lower id comes first.
@@ -23,7 +21,7 @@ impl ObjectId {
     }
 }
 
-/// A method's index of *sites*: the vertices that hold at least one object.
+/// A method's index of *sites*: the vertices that hold an object, or end an edge that holds one.
 ///
 /// Methods search for sites. Which objects a site holds is the business of [`ObjectSet`].
 pub trait SiteIndex: Send + Sync {
@@ -63,31 +61,6 @@ pub trait SpatialIndex: SiteIndex + Sized {
     fn next(&self, walk: &mut Self::Walk, squared_reach: f32) -> Option<(Vertex, f32)>;
 }
 
-/// Which object is where.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Roster {
-    /// The objects of each site, in ascending order.
-    pub(super) residents: FxHashMap<Vertex, SmallVec<[ObjectId; 2]>>,
-    pub(super) places: FxHashMap<ObjectId, Vertex>,
-    /// The number of objects in each component that has had any.
-    populations: FxHashMap<usize, usize>,
-}
-
-impl Roster {
-    /// Adds a new object, and says whether it is the first on its vertex.
-    fn add(&mut self, graph: &Graph, id: ObjectId, site: Vertex) -> bool {
-        *self.populations.entry(graph.component(site)).or_default() += 1;
-        self.places.insert(id, site);
-        let residents = self.residents.entry(site).or_default();
-        residents.insert(residents.partition_point(|&other| other < id), id);
-        residents.len() == 1
-    }
-}
-
-fn sole(residents: &[ObjectId]) -> Option<ObjectId> {
-    residents.first().copied().filter(|_| residents.len() == 1)
-}
-
 /// A set of objects, indexed for one method by [`KnnSearch::index_objects`].
 ///
 /// Any number of searchers on the same network index can share it.
@@ -111,58 +84,53 @@ impl<S: SiteIndex> ObjectSet<S> {
         let (mut roster, mut sites) = (Roster::default(), Vec::new());
         for (position, place) in places.enumerate() {
             let too_many = |_| Error::new(ErrorKind::Limit, "a set holds at most 2^32 objects");
-            let site = place.site(graph)?;
-            if roster.add(graph, ObjectId(position.try_into().map_err(too_many)?), site) {
-                sites.push(site);
-            }
+            let id = ObjectId(position.try_into().map_err(too_many)?);
+            roster.add(graph, id, place.check(graph)?, |site| sites.push(site));
         }
-        let mut sites = index(&sites)?;
-        for (&site, residents) in &roster.residents {
-            sites.set_sole_object(site, sole(residents));
+        let mut indexed = index(&sites)?;
+        for site in sites {
+            indexed.set_sole_object(site, roster.sole_object(site));
         }
-        Ok(Self { graph: graph.clone(), fingerprint, sites, roster })
+        Ok(Self { graph: graph.clone(), fingerprint, sites: indexed, roster })
     }
 
     /// The number of objects.
     pub fn len(&self) -> usize {
-        self.roster.places.len()
+        self.roster.len()
     }
 
     /// Whether there are no objects.
     pub fn is_empty(&self) -> bool {
-        self.roster.places.is_empty()
+        self.len() == 0
     }
 
     /// Where an object is.
     pub fn place(&self, id: ObjectId) -> Option<Place> {
-        self.roster.places.get(&id).map(|&site| site.into())
+        self.roster.place(id)
     }
 
     /// Adds the object, or moves it if it is in the set. Nothing is rebuilt.
     pub fn insert(&mut self, id: ObjectId, place: impl Into<Place>) -> Result<()> {
-        let site = place.into().site(&self.graph)?;
+        let place = place.into().check(&self.graph)?;
         self.remove(id);
-        let alone = self.roster.add(&self.graph, id, site);
-        if alone {
-            self.sites.insert(site);
+        self.roster.add(&self.graph, id, place, |site| self.sites.insert(site));
+        for site in place.sites() {
+            self.sites.set_sole_object(site, self.roster.sole_object(site));
         }
-        self.sites.set_sole_object(site, alone.then_some(id));
         Ok(())
     }
 
     /// Removes the object, and says where it was. Other objects keep their ids.
     pub fn remove(&mut self, id: ObjectId) -> Option<Place> {
-        let site = self.roster.places.remove(&id)?;
-        let residents = self.roster.residents.get_mut(&site)?;
-        residents.retain(|other| *other != id);
-        if residents.is_empty() {
-            self.roster.residents.remove(&site);
-            self.sites.remove(site);
-        } else {
-            self.sites.set_sole_object(site, sole(residents));
+        let place = self.roster.remove(&self.graph, id)?;
+        for site in place.sites() {
+            if self.roster.is_site(site) {
+                self.sites.set_sole_object(site, self.roster.sole_object(site));
+            } else {
+                self.sites.remove(site);
+            }
         }
-        *self.roster.populations.get_mut(&self.graph.component(site))? -= 1;
-        Some(site.into())
+        Some(place)
     }
 
     /// The method's index of the sites.
@@ -171,28 +139,20 @@ impl<S: SiteIndex> ObjectSet<S> {
         &self.sites
     }
 
-    /// The objects on a vertex, in ascending order.
+    /// The objects on a vertex, in ascending order. Those along its edges are not among them.
     #[inline]
     pub fn objects_at(&self, vertex: Vertex) -> impl Iterator<Item = ObjectId> + '_ {
         self.roster.residents.get(&vertex).into_iter().flatten().copied()
     }
 
-    /// The bytes that the set and its index take, roughly.
-    pub fn memory_usage(&self) -> usize {
-        fn table<K, V>(map: &FxHashMap<K, V>) -> usize {
-            map.capacity() * (size_of::<(K, V)>() + 1)
-        }
-        let spilled = self.roster.residents.values().filter(|list| list.spilled());
-        self.sites.memory_usage()
-            + table(&self.roster.residents)
-            + table(&self.roster.places)
-            + table(&self.roster.populations)
-            + spilled.map(|list| list.capacity() * size_of::<ObjectId>()).sum::<usize>()
+    /// Whether no object lies along an edge.
+    #[inline]
+    pub fn all_on_vertices(&self) -> bool {
+        self.roster.on_edges.is_empty()
     }
 
-    /// The number of objects that `source` could reach, at most.
-    #[inline]
-    pub(super) fn population(&self, source: Vertex) -> usize {
-        self.roster.populations.get(&self.graph.component(source)).copied().unwrap_or(0)
+    /// The bytes that the set and its index take, roughly.
+    pub fn memory_usage(&self) -> usize {
+        self.sites.memory_usage() + self.roster.memory_usage()
     }
 }

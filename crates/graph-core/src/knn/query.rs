@@ -1,49 +1,6 @@
-//! What is asked, and from where.
+//! What is asked.
 
-use crate::{Cost, Direction, Error, ErrorKind, Graph, Result, Vertex};
-
-/// Where an object or a query is on the network. A [`Vertex`] converts to it.
-///
-/// The type is opaque so that it can also hold places part-way along an edge.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place(Vertex);
-
-impl Place {
-    /// The vertex, if the place is on one.
-    pub fn vertex(self) -> Option<Vertex> {
-        Some(self.0)
-    }
-
-    /// The vertex through which the place joins `graph`.
-    #[inline]
-    pub(super) fn site(self, graph: &Graph) -> Result<Vertex> {
-        if self.0.index() >= graph.vertex_count() {
-            return Err(Error::new(ErrorKind::UnknownVertex, "the place is on another network"));
-        }
-        Ok(self.0)
-    }
-}
-
-impl From<Vertex> for Place {
-    #[inline]
-    fn from(vertex: Vertex) -> Self {
-        Self(vertex)
-    }
-}
-
-impl From<&Vertex> for Place {
-    #[inline]
-    fn from(vertex: &Vertex) -> Self {
-        Self(*vertex)
-    }
-}
-
-impl From<&Place> for Place {
-    #[inline]
-    fn from(place: &Place) -> Self {
-        *place
-    }
-}
+use crate::{Cost, Direction};
 
 /// How many objects to find, how far to look and in which direction.
 ///

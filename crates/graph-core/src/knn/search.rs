@@ -78,15 +78,22 @@ pub trait KnnSearch {
             let cause = "the objects were indexed for another network or network index";
             return Err(Error::new(ErrorKind::Mismatch, cause));
         }
-        let source = from.into().site(self.graph())?;
+        let from = from.into().check(self.graph())?;
         // A search that has found every object of its component has nothing left to look for.
-        let k = query.k.min(objects.population(source));
-        if k > 0 {
-            let radius = query.max_cost.min(self.graph().cost_bound());
-            let mut found = Collector::new(&objects.roster, k, radius, std::mem::take(&mut rows.0));
-            self.search(objects.sites(), source, query.direction, &mut found);
-            rows.0 = found.finish();
+        let k = query.k.min(objects.roster.population(self.graph(), from.anchor()));
+        if k == 0 {
+            return Ok(());
         }
+        let buffer = std::mem::take(&mut rows.0);
+        rows.0 = match from.vertex() {
+            Some(source) if objects.all_on_vertices() => {
+                let radius = query.max_cost.min(self.graph().cost_bound());
+                let mut found = Collector::new(&objects.roster, k, radius, buffer);
+                self.search(objects.sites(), source, query.direction, &mut found);
+                found.finish()
+            }
+            _ => super::edges::search(self, objects, from, (query, k), buffer),
+        };
         Ok(())
     }
 

@@ -5,10 +5,10 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::cases::{cases, shapes};
-use super::{Sketch, strategies::sketches};
+use super::{Sketch, Splits, strategies::sketches};
 use crate::{
     Cost, Direction, DistanceOracle, ErrorKind, Graph, IndexFile, IndexWriter, KnnSearch,
-    Neighbour, Neighbours, NetworkIndex, ObjectId, Query, Result, Vertex,
+    Neighbours, NetworkIndex, ObjectId, Place, Query, Result, Vertex,
 };
 
 /// What a method asks of a graph. The suite checks that it refuses all other graphs.
@@ -71,7 +71,8 @@ pub fn for_each_network(check: impl Fn(&Sketch, &Graph, u64)) {
 }
 
 /// Checks a kNN method: known cases, then every network of [`for_each_network`] with ties, cost
-/// limits, filters, both directions, alternating object sets and objects that come, move and go.
+/// limits, filters, both directions, alternating object sets and objects that come, move and go;
+/// first on vertices, then along edges against the network with those edges split.
 ///
 /// `make` also receives a random number, from which it can pick the method's parameters.
 pub fn check_knn<S: KnnSearch>(needs: Needs, make: impl Fn(&Graph, u64) -> Result<S>) {
@@ -84,35 +85,43 @@ pub fn check_knn<S: KnnSearch>(needs: Needs, make: impl Fn(&Graph, u64) -> Resul
         assert_eq!(Vec::from_iter(rows), case.rows, "{}", case.name);
     }
     for_each_network(|sketch, graph, seed| {
-        if let Some(search) = needs.admit(graph, make(graph, seed)) {
-            check_searcher(search, sketch, &mut Rng::with_seed(seed));
+        let Some(mut search) = needs.admit(graph, make(graph, seed)) else { return };
+        let places = Vec::from_iter((0..sketch.vertices).map(|id| (vertex(graph, id).into(), id)));
+        check_searcher(&mut search, sketch, &places, &mut Rng::with_seed(seed));
+        if sketch.vertices > 0 {
+            let Splits { sketch, places } = Splits::new(sketch, graph, seed);
+            check_searcher(&mut search, &sketch, &places, &mut Rng::with_seed(seed));
         }
     });
 }
 
-fn check_searcher<S: KnnSearch>(mut search: S, sketch: &Sketch, rng: &mut Rng) {
-    let (graph, n) = (search.graph().clone(), sketch.vertices);
+/// Objects and queries are drawn from `places`, each of which has its id in `sketch`.
+fn check_searcher<S: KnnSearch>(
+    search: &mut S,
+    sketch: &Sketch,
+    places: &[(Place, u32)],
+    rng: &mut Rng,
+) {
+    let n = places.len() as u32;
+    let any_place = |rng: &mut Rng| places[rng.u32(..n) as usize];
     let mut sets = [n.div_ceil(12), n].map(|most| {
         let count = rng.u32(most / 4..=most);
-        let ids: Vec<_> = (0..count).map(|_| Some(rng.u32(..n))).collect();
-        let set = search.index_objects(ids.iter().flatten().map(|&id| vertex(&graph, id)));
+        let objects = Vec::from_iter((0..count).map(|_| any_place(rng)));
+        let ids = Vec::from_iter(objects.iter().map(|object| Some(object.1)));
+        let set = search.index_objects(objects.iter().map(|object| object.0));
         (ids, set.expect("the objects are on the graph"))
     });
     let mut rows = Neighbours::default();
     for round in 0..(3 * n).min(24) {
-        let (source, direction) = (rng.u32(..n), any_direction(rng));
+        let ((from, source), direction) = (any_place(rng), any_direction(rng));
         let distances = sketch.distances(source, direction);
         let k = [1, 2, 3, 5, 10, 40, 200, usize::MAX][rng.u32(..8) as usize];
         let max_cost = any_limit(rng, &distances);
         let query = Query::nearest(k).max_cost(max_cost).direction(direction);
         for (turn, which) in [0, 1, 0].into_iter().enumerate() {
             let (ids, set) = &sets[which];
-            let reachable = (0..).zip(ids).filter_map(|(position, id)| {
-                let cost = distances[(*id)? as usize].filter(|&cost| cost <= max_cost)?;
-                Some(Neighbour::new(ObjectId::new(position), cost))
-            });
-            let mut expected = Vec::from_iter(reachable);
-            expected.sort();
+            let mut expected = sketch.rows(source, direction, ids);
+            expected.retain(|row| row.cost <= max_cost);
             if turn == round as usize % 4 {
                 let (every, mut asked) = ([1, 2, 3, 17, 1000][rng.u32(..5) as usize], Vec::new());
                 let passes = |object: ObjectId| (object.index() + 1).is_multiple_of(every);
@@ -120,7 +129,6 @@ fn check_searcher<S: KnnSearch>(mut search: S, sketch: &Sketch, rng: &mut Rng) {
                     asked.push(object);
                     passes(object)
                 };
-                let from = vertex(&graph, source);
                 let outcome = search.knn_filtered_into(set, from, &query, &mut filter, &mut rows);
                 outcome.expect("a valid query");
                 let passing = expected.iter().copied().filter(|row| passes(row.object)).take(k);
@@ -130,7 +138,7 @@ fn check_searcher<S: KnnSearch>(mut search: S, sketch: &Sketch, rng: &mut Rng) {
                 assert!(rows.len() < k || asked.last() == rows.last().map(|row| &row.object));
             }
             expected.truncate(k);
-            search.knn_into(set, vertex(&graph, source), &query, &mut rows).expect("a valid query");
+            search.knn_into(set, from, &query, &mut rows).expect("a valid query");
             assert_eq!(rows[..], expected, "from {source}, {query:?}, objects {ids:?}");
         }
         // The first rounds see the index as it was bulk loaded.
@@ -138,12 +146,13 @@ fn check_searcher<S: KnnSearch>(mut search: S, sketch: &Sketch, rng: &mut Rng) {
             for _ in 0..3 {
                 let position = rng.u32(..=ids.len() as u32);
                 ids.resize(ids.len().max(position as usize + 1), None);
-                let (object, place) = (ObjectId::new(position), rng.bool().then(|| rng.u32(..n)));
+                let (object, place) = (ObjectId::new(position), rng.bool().then(|| any_place(rng)));
                 match place {
-                    Some(id) => set.insert(object, vertex(&graph, id)).expect("a valid place"),
+                    Some((place, _)) => set.insert(object, place).expect("a valid place"),
                     None => assert_eq!(set.remove(object).is_some(), ids[object.index()].is_some()),
                 }
-                ids[object.index()] = place;
+                assert_eq!(set.place(object), place.map(|place| place.0));
+                ids[object.index()] = place.map(|place| place.1);
             }
         }
     }

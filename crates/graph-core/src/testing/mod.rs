@@ -13,10 +13,13 @@
 mod cases;
 mod conformance;
 mod sketch;
+mod splits;
 mod strategies;
 mod town;
 mod workload;
 
 pub use conformance::{Needs, check_knn, check_oracle, for_each_network, reload};
 pub use sketch::Sketch;
+#[doc(hidden)]
+pub use splits::Splits;
 pub use workload::Workload;

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Coordinate, Cost, Direction, Graph, GraphBuilder, Result, VertexIds};
+use crate::{
+    Coordinate, Cost, Direction, Graph, GraphBuilder, Neighbour, ObjectId, Result, VertexIds,
+};
 
 /// A network before it is built. Its vertex ids are 0, 1, 2 and so on.
 #[derive(Clone, Debug, Default)]
@@ -55,5 +57,21 @@ impl Sketch {
             }
         }
         distances
+    }
+
+    /// The objects that `source` reaches, in the order of an answer. Each is on an id, or absent.
+    pub fn rows(
+        &self,
+        source: u32,
+        direction: Direction,
+        objects: &[Option<u32>],
+    ) -> Vec<Neighbour> {
+        let distances = self.distances(source, direction);
+        let row = |(position, id): (u32, &Option<u32>)| {
+            Some(Neighbour::new(ObjectId::new(position), distances[(*id)? as usize]?))
+        };
+        let mut rows = Vec::from_iter((0..).zip(objects).filter_map(row));
+        rows.sort();
+        rows
     }
 }

@@ -3,12 +3,16 @@
 use std::io::Cursor;
 
 use roadknn_graph_core::{GraphBuilder, Result, VertexIds};
-use roadknn_import::PlaceReader;
+use roadknn_import::PlaceOptions;
 
 /// Each row as `name@vertex`.
 fn read(bytes: impl Into<Vec<u8>>) -> Result<Vec<String>> {
     let graph = GraphBuilder::new(VertexIds::range(1..=20))?.build()?;
-    let rows = PlaceReader::new(Cursor::new(bytes.into()), "f", &graph)?;
+    let rows = PlaceOptions::new().strict(true).read(
+        Cursor::new(bytes.into()),
+        "f",
+        &graph.clone().into(),
+    )?;
     rows.map(|row| row.map(|row| format!("{}@{}", row.name, graph.id(row.place.vertex().unwrap()))))
         .collect()
 }
@@ -41,7 +45,7 @@ fn tables_read_the_same_however_they_are_saved() {
 
 #[test]
 fn bad_rows_are_refused_with_their_line() {
-    let cases: [(&[u8], &str); 15] = [
+    let cases: [(&[u8], &str); 14] = [
         (b"3\r\n\r\n21\r\n", "f:3: the network has no vertex \"21\"; its ids run from 1 to 20"),
         (b"vertex\n1.2E+01\n", "f:2: \"1.2E+01\" is in scientific notation"),
         (b"id,vertex,note\na,5,\"6 inch\nb,6,\"big\nc,7,\n", "f:2: a stray quote joins"),
@@ -49,14 +53,13 @@ fn bad_rows_are_refused_with_their_line() {
         (b"a,5\nid,vertex\nc,7\n", "f:1: a row comes before the header on line 2"),
         (b"3\n4 5\n", "f:2: \"4 5\" is not a vertex id"),
         (b"3\n1.000\n", "f:2: \"1.000\" is not a vertex id"),
-        (b"3\nvertex\n4\n", "f:2: \"vertex\" is not a vertex id"),
-        (b"id,node\na,3\n", "f:1: the row has several cells, and the file has no header"),
-        (b"title\nid,vertex\n\"a\nb\",3\n\nc,\n", "f:6: the row has no vertex"),
+        (b"3\nvertex\n4\n", "f:1: a row comes before the header on line 2"),
+        (b"id,node\na,3\n", "f:1: the row has several cells, and no header names"),
+        (b"title\nid,vertex\n\"a\nb\",3\n\nc,\n", "f:6: \"c\" has no position"),
         (b"id,vertex\nWard 1,2,3\n", "f:2: the row has 3 cells, and the header 2"),
         (b"vertex,id\n1,a\n2,\"b\n3,c\n", "f:3: a quote is never closed"),
         (b"vertex,Vertex\n1,2\n", "f:1: the header has two columns"),
-        (b"id,vertex\nCaf\xe9,3\n", "f:2: the id \"Caf\u{fffd}\" is not UTF-8"),
-        (b"3\0\n\0", "f:1: the file is not text"),
+        (b"3\0\0\0", "f:1: the file is not text"),
     ];
     for (bytes, message) in cases {
         let error = read(bytes).unwrap_err().to_string();

@@ -1,6 +1,5 @@
 //! Network files: what is read, and what is refused with which words.
 
-use std::fs;
 use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
@@ -12,12 +11,10 @@ const CO: &str = "p aux sp co 3\nv 1 -70000000 44000000\nv 2 -70000100 44000000\
 
 /// Reads the first of `files`. An error comes back as its text, without the folder.
 fn read(files: &[(&str, &[u8])]) -> Result<ImportedNetwork, String> {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, bytes) in files {
-        fs::write(folder.path().join(name), bytes).unwrap();
-    }
-    let outcome = NetworkReader::new().read(folder.path().join(files[0].0));
-    outcome.map_err(|error| error.to_string()[folder.path().as_os_str().len() + 1..].to_owned())
+    crate::read_with(&NetworkReader::new(), files).map_err(|error| {
+        let folder = error.file().unwrap().parent().unwrap();
+        error.to_string()[folder.as_os_str().len() + 1..].to_owned()
+    })
 }
 
 fn gzip(text: &str) -> Vec<u8> {
@@ -45,11 +42,12 @@ fn dimacs_reads_the_same_however_it_is_saved() {
     ];
     for form in forms {
         let read = read(&[("USA-road-t.X.gr", &form), ("USA-road-d.X.co.gz", &gzip(CO))]).unwrap();
-        assert_eq!((distance(&read.graph, 1, 3), read.warnings.len()), ("175".into(), 0));
-        let first = read.graph.geometry().unwrap().coordinate(read.graph.vertex(1).unwrap());
+        assert_eq!((distance(read.map.graph(), 1, 3), read.notices.len()), ("175".into(), 0));
+        let first =
+            read.map.graph().geometry().unwrap().coordinate(read.map.graph().vertex(1).unwrap());
         assert_eq!(first, Coordinate::LonLat(-70.0, 44.0));
     }
-    assert!(read(&[("x.gr", GR.as_bytes())]).unwrap().graph.geometry().is_none());
+    assert!(read(&[("x.gr", GR.as_bytes())]).unwrap().map.graph().geometry().is_none());
 }
 
 #[test]
@@ -97,7 +95,11 @@ fn no_cut_of_a_dimacs_file_is_misread() {
         for end in 0..whole.len() {
             if let Ok(read) = read(&[("x.gr", &whole[..end])]) {
                 assert_eq!(&whole[..end], GR.trim_end().as_bytes());
-                assert!(read.warnings[0].contains("x.gr:7: the last line has no line ending"));
+                assert!(
+                    read.notices[0]
+                        .to_string()
+                        .contains("x.gr:7: the last line has no line ending")
+                );
             }
         }
     }
@@ -107,11 +109,12 @@ fn no_cut_of_a_dimacs_file_is_misread() {
 fn decimal_weights_are_kept_exactly() {
     let edges = b"0 10 20 0.1\r\n1 20 30 5000.000002\r\n2 30 40 2e-1\r\n";
     let nodes = b"10 0 0\n20 1.5 0\n30 2 0\n40 3 0\n50 9 9\n";
-    let graph = read(&[("x.cedge", edges), ("x.cnode", nodes)]).unwrap().graph;
+    let graph = read(&[("x.cedge", edges), ("x.cnode", nodes)]).unwrap().map.graph().clone();
     assert_eq!((distance(&graph, 40, 10), graph.vertex_count()), ("5000.300002".into(), 5));
-    let padded = read(&[("x.cedge", b"0 1 2 1.250000000000000000e+02\n")]).unwrap().graph;
+    let padded =
+        read(&[("x.cedge", b"0 1 2 1.250000000000000000e+02\n")]).unwrap().map.graph().clone();
     assert_eq!(distance(&padded, 1, 2), "125");
-    assert_eq!(read(&[("x.cedge", edges)]).unwrap().graph.vertex_count(), 4);
+    assert_eq!(read(&[("x.cedge", edges)]).unwrap().map.graph().vertex_count(), 4);
 }
 
 #[test]

@@ -1,64 +1,12 @@
-//! The command as its users run it.
+//! Networks and places that are given by their vertices, and failures of any kind.
 
-use std::fs;
 use std::io::Read;
 use std::process::{Command, Stdio};
 
 use roadknn::Method;
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures");
-const PROGRAM: &str = env!("CARGO_BIN_EXE_roadknn");
-
-/// A folder with a copy of the fixtures.
-struct Desk(TempDir);
-
-impl Desk {
-    fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        for entry in fs::read_dir(FIXTURES).unwrap().map(Result::unwrap) {
-            fs::copy(entry.path(), desk.0.path().join(entry.file_name())).unwrap();
-        }
-        desk
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::write(self.0.path().join(name), contents).unwrap();
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.0.path().join(name)).unwrap()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(PROGRAM);
-        command.args(line.split(' ')).current_dir(&self.0);
-        command
-    }
-
-    /// Exit status, standard output and standard error.
-    fn run(&self, line: &str) -> (i32, String, String) {
-        let output = self.command(line).output().unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        (output.status.code().unwrap(), out, err)
-    }
-
-    fn ok(&self, line: &str) -> String {
-        let (status, out, err) = self.run(line);
-        assert_eq!(status, 0, "{line}: {err}");
-        out
-    }
-}
-
-#[test]
-fn the_readme_shows_what_its_first_command_prints() {
-    let readme = fs::read_to_string(format!("{FIXTURES}/../README.md")).unwrap().replace('\r', "");
-    let (_, command) = readme.split_once("roadknn-cli -- ").unwrap();
-    let out = Desk::new().ok(&command.lines().next().unwrap().replace("fixtures/", ""));
-    assert!(out.lines().count() > 1 && readme.contains(&out), "{out}");
-}
+use crate::{Desk, PROGRAM};
 
 #[test]
 fn every_method_prints_the_same_from_raw_and_saved_files() {
@@ -82,7 +30,7 @@ fn released_files_still_open_whole() {
     let desk = Desk::new();
     desk.write("objects", "3\n10\n11\n22\n");
     desk.write("queries", String::from_iter((1..=30).map(|id| format!("{id}\n"))));
-    for file in ["format-1.rknn"] {
+    let file = "format-1.rknn";
         let info: Value =
             serde_json::from_str(&desk.ok(&format!("info {file} --format json"))).unwrap();
         let ready =
@@ -93,7 +41,6 @@ fn released_files_still_open_whole() {
         let checked =
             ready.map(|(method, _)| assert_eq!(ask(file, &**method), ask("village.gr", "ine")));
         assert!(checked.count() >= 12);
-    }
 }
 
 #[test]
@@ -197,7 +144,7 @@ fn each_failure_is_one_line_with_its_status() {
         ("build town.rknn -o ring.gr".into(), 2, "ring.gr exists and is not an index"),
         ("build town.gr -o -".into(), 2, "- is not a regular file"),
         (format!("{query} town.gr -o town.rknn --format csv"), 2, "town.rknn is an index"),
-        (format!("{query} town.gr -o rows.geojson"), 2, "give --format"),
+        (format!("{query} town.gr -o rows.xlsx"), 2, "give --format"),
         (format!("{query} town.gr -o clinics.csv"), 2, "clinics.csv is an input"),
         (format!("{query} town.gr --method fast"), 2, "possible values: ine, ier-dijkstra"),
         (format!("{query} town.gr -k 0"), 2, "from 1 up"),

@@ -1,0 +1,47 @@
+//! Costs and distances as people read them.
+
+use roadknn::{Cost, CostUnit, Metric, Network};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Units {
+    pub(crate) cost: CostUnit,
+    /// `None` where the input does not say what its weights are.
+    metric: Option<Metric>,
+    /// Otherwise the coordinates are planar, or there are none.
+    pub(crate) lon_lat: bool,
+}
+
+impl Units {
+    pub(crate) fn of(network: &Network) -> Self {
+        let lon_lat = network.graph().geometry().is_some_and(|geometry| geometry.is_lon_lat());
+        Self { cost: network.graph().unit(), metric: network.map().metric(), lon_lat }
+    }
+
+    pub(crate) fn cost(self, cost: Cost) -> String {
+        let value = self.cost.to_f64(cost);
+        match (self.metric, value.round() as u64) {
+            (Some(Metric::Time), seconds @ ..60) => format!("{seconds} s"),
+            (Some(Metric::Time), seconds @ ..3600) => {
+                format!("{} min {:02} s", seconds / 60, seconds % 60)
+            }
+            (Some(Metric::Time), seconds) => {
+                format!("{} h {:02} min", (seconds + 30) / 3600, (seconds + 30) / 60 % 60)
+            }
+            (Some(Metric::Distance), _) => metres(value),
+            _ => self.cost.display(cost).to_string(),
+        }
+    }
+
+    pub(crate) fn distance(self, distance: f64) -> String {
+        if self.lon_lat { metres(distance) } else { ((distance * 1e6).round() / 1e6).to_string() }
+    }
+}
+
+fn metres(metres: f64) -> String {
+    if metres < 9999.5 { format!("{metres:.0} m") } else { format!("{:.1} km", metres / 1e3) }
+}
+
+/// With no line break, escape sequence or other character that a terminal or XML would not show.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}

@@ -1,0 +1,64 @@
+//! The command as its users run it.
+
+mod maps;
+mod vertices;
+
+use std::fs;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures");
+const PROGRAM: &str = env!("CARGO_BIN_EXE_roadknn");
+
+/// A folder with a copy of the fixtures.
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        for entry in fs::read_dir(FIXTURES).unwrap().map(Result::unwrap) {
+            fs::copy(entry.path(), desk.0.path().join(entry.file_name())).unwrap();
+        }
+        desk
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(PROGRAM);
+        command.args(line.split(' ')).current_dir(&self.0);
+        command
+    }
+
+    /// Exit status, standard output and standard error.
+    fn run(&self, line: &str) -> (i32, String, String) {
+        let output = self.command(line).output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        (output.status.code().unwrap(), out, err)
+    }
+
+    fn ok(&self, line: &str) -> String {
+        let (status, out, err) = self.run(line);
+        assert_eq!(status, 0, "{line}: {err}");
+        out
+    }
+}
+
+#[test]
+fn the_readme_shows_what_its_first_command_prints_and_draws() {
+    let read =
+        |name| fs::read_to_string(format!("{FIXTURES}/../{name}")).unwrap().replace('\r', "");
+    let (readme, desk) = (read("README.md").replace("\\\n    ", ""), Desk::new());
+    let (_, command) = readme.split_once("roadknn-cli -- ").unwrap();
+    let out = desk.ok(&command.lines().next().unwrap().replace("fixtures/", ""));
+    assert!(out.lines().count() > 1 && readme.contains(&out), "{out}");
+    assert!(desk.read("nearest.svg") == read("docs/images/nearest.svg").as_bytes());
+}

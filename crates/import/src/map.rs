@@ -1,0 +1,190 @@
+//! A graph with all that its input said about the ground.
+
+use std::sync::{Arc, OnceLock};
+
+use roadknn_graph_core::{
+    Coordinate, Error, ErrorKind, Graph, IndexFile, IndexWriter, Place, Result, Vertex,
+};
+
+use crate::osm::catalogue::{self, Catalogue};
+use crate::plane::Plane;
+use crate::streets::{self, StreetKind, Streets};
+use crate::{Metric, Profile, Snap, malformed};
+
+/// The part that holds the names of the profile and the metric.
+const SOURCE: &str = "source";
+
+/// A [`Graph`] with the shapes of its roads and, if it was read from OpenStreetMap, the map's places.
+/// A clone shares the data.
+///
+/// A graph converts to one whose edges are straight.
+///
+/// ```
+/// use roadknn_graph_core::{Coordinate, GraphBuilder, VertexIds};
+/// use roadknn_import::RoadMap;
+///
+/// let mut builder = GraphBuilder::new(VertexIds::range(1..=2))?;
+/// builder.add_edge(1, 2, 10)?;
+/// builder.set_coordinate(1, Coordinate::Planar(0.0, 0.0))?;
+/// builder.set_coordinate(2, Coordinate::Planar(10.0, 0.0))?;
+/// let snap = RoadMap::from(builder.build()?).snap(Coordinate::Planar(5.0, 3.0))?;
+/// assert_eq!((snap.coordinate, snap.distance), (Coordinate::Planar(5.0, 0.0), 3.0));
+/// # Ok::<(), roadknn_graph_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct RoadMap(Arc<Parts>);
+
+#[derive(Debug)]
+struct Parts {
+    graph: Graph,
+    /// Where the streets and the places are mapped from when they are first needed.
+    file: Option<IndexFile>,
+    streets: OnceLock<Streets>,
+    catalogue: OnceLock<Catalogue>,
+    travel: Option<(Profile, Metric)>,
+}
+
+impl From<Graph> for RoadMap {
+    fn from(graph: Graph) -> Self {
+        Self::new(graph, None, None)
+    }
+}
+
+/// No lock is held while `make` runs, since rayon may run another caller's task meanwhile.
+fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    cell.get().map_or_else(|| make().map(|made| cell.get_or_init(|| made)), Ok)
+}
+
+impl RoadMap {
+    pub(crate) fn new(
+        graph: Graph,
+        streets: Option<Streets>,
+        osm: Option<(Profile, Metric, Catalogue)>,
+    ) -> Self {
+        Self(Arc::new(Parts {
+            graph,
+            file: None,
+            streets: streets.map(OnceLock::from).unwrap_or_default(),
+            travel: osm.as_ref().map(|osm| (osm.0, osm.1)),
+            catalogue: osm.map(|osm| OnceLock::from(osm.2)).unwrap_or_default(),
+        }))
+    }
+
+    /// The network.
+    pub fn graph(&self) -> &Graph {
+        &self.0.graph
+    }
+
+    /// Who travels, if the network is from OpenStreetMap.
+    pub fn profile(&self) -> Option<Profile> {
+        self.0.travel.map(|travel| travel.0)
+    }
+
+    /// Whether costs are seconds or metres, if the network is from OpenStreetMap.
+    pub fn metric(&self) -> Option<Metric> {
+        self.0.travel.map(|travel| travel.1)
+    }
+
+    /// The nearest point of the nearest usable edge, however far that is.
+    ///
+    /// A scrap of road that is cut off from the rest counts only if it is nearer by over 100 m.
+    /// It takes about a microsecond, after [`prepare_snapping`](Self::prepare_snapping) if that is due.
+    pub fn snap(&self, position: Coordinate) -> Result<Snap> {
+        let (streets, (plane, at)) = (self.streets()?, Plane::split(position));
+        if plane != streets.plane() {
+            return Err(malformed(format!(
+                "the network's coordinates are not of the kind of {position:?}"
+            )));
+        }
+        if !plane.holds(at) {
+            return Err(malformed(format!("the position {}, {} is out of range", at[0], at[1])));
+        }
+        streets.snap(at).ok_or_else(no_edges)
+    }
+
+    /// Builds the index of edges unless it is at hand, so that it is saved. Needs coordinates.
+    pub fn prepare_snapping(&self) -> Result<()> {
+        self.streets().map(drop)
+    }
+
+    pub(crate) fn streets(&self) -> Result<&Streets> {
+        get_or_make(&self.0.streets, || match &self.0.file {
+            Some(file) if file.has_part(streets::PART) => Streets::load(file, self.graph()),
+            _ => Streets::straight(self.graph()),
+        })
+    }
+
+    pub(crate) fn catalogue(&self) -> Result<&Catalogue> {
+        get_or_make(&self.0.catalogue, || match &self.0.file {
+            Some(file) if file.has_part(catalogue::PART) => Catalogue::load(file, self.graph()),
+            _ => {
+                let cause = "only a network from OpenStreetMap has places to find by their tags";
+                Err(Error::new(ErrorKind::Unsupported, cause))
+            }
+        })
+    }
+
+    /// Replaces `line` with the points, at least two, of a way between two places that passes `path`.
+    #[doc(hidden)]
+    pub fn trace(
+        &self,
+        from: Place,
+        path: &[Vertex],
+        to: Place,
+        line: &mut Vec<Coordinate>,
+    ) -> Result<()> {
+        let (streets, mut points) = (self.streets()?, Vec::new());
+        streets.trace(from, path, to, &mut points);
+        line.clear();
+        line.extend(points.into_iter().map(|point| streets.plane().coordinate(point)));
+        line.dedup();
+        if line.len() < 2 {
+            let geometry = self.graph().require_geometry("a route")?;
+            let only = line.pop().or(path.first().map(|&vertex| geometry.coordinate(vertex)));
+            line.extend([only, only].into_iter().flatten());
+        }
+        Ok(())
+    }
+
+    /// Every edge's points, for drawing.
+    #[doc(hidden)]
+    pub fn lines(&self) -> Result<impl Iterator<Item = (StreetKind, &[[f64; 2]])>> {
+        Ok(self.streets()?.lines())
+    }
+
+    /// Writes the graph and all else that is at hand.
+    pub fn save(&self, file: &mut IndexWriter) -> Result<()> {
+        let Parts { graph, file: old, streets, catalogue, travel } = &*self.0;
+        let holds = |part| old.as_ref().is_some_and(|old| old.has_part(part));
+        graph.save(file)?;
+        if streets.get().is_some() || holds(streets::PART) {
+            self.streets()?.save(file, graph)?;
+        }
+        if catalogue.get().is_some() || holds(catalogue::PART) {
+            self.catalogue()?.save(file, graph)?;
+        }
+        if let Some((profile, metric)) = travel {
+            let mut part = file.part(SOURCE, graph);
+            part.array("profile", profile.name().as_bytes())?;
+            part.array("metric", metric.name().as_bytes())?;
+        }
+        Ok(())
+    }
+
+    /// Maps the graph from an index file. The rest is mapped when it is first needed.
+    pub fn load(file: &IndexFile) -> Result<Self> {
+        let (graph, mut travel) = (Graph::load(file)?, None);
+        if file.has_part(SOURCE) {
+            let part = file.part(SOURCE, &graph)?;
+            let text =
+                |name| part.array(name).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+            travel = Some((text("profile")?.parse()?, text("metric")?.parse()?));
+        }
+        let (streets, catalogue) = (OnceLock::new(), OnceLock::new());
+        Ok(Self(Arc::new(Parts { graph, file: Some(file.clone()), streets, catalogue, travel })))
+    }
+}
+
+pub(crate) fn no_edges() -> Error {
+    Error::new(ErrorKind::Unsupported, "the network has no edge to snap to")
+}

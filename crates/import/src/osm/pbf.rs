@@ -1,0 +1,182 @@
+//! The PBF encoding: compressed blocks, which are decoded in parallel.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use osmpbf::{Blob, BlobDecode, BlobError, BlobReader, ByteOffset, PrimitiveBlock, RelMemberType};
+use rayon::prelude::*;
+use roadknn_graph_core::{Error, ErrorKind, Result};
+
+use super::source::{Element, Kind, history, location};
+use super::tags::Tags;
+use crate::malformed;
+
+const KNOWN_FEATURES: [&str; 3] = ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays"];
+const BLOCKS_PER_THREAD: usize = 4;
+
+pub(super) struct Pbf {
+    reader: BlobReader<BufReader<File>>,
+    /// Where each block starts, and which kinds of element it may hold.
+    blocks: Vec<(ByteOffset, [bool; 3])>,
+}
+
+fn damaged(at: u64, cause: impl std::fmt::Display) -> Error {
+    malformed(format!("the block at byte {at} is cut short or damaged ({cause})"))
+}
+
+impl Pbf {
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        let file = File::open(path)?;
+        let length = file.metadata()?.len();
+        let mut reader =
+            BlobReader::new_seekable(BufReader::new(file)).map_err(|e| damaged(0, e))?;
+        let (mut blocks, mut at) = (Vec::new(), 0);
+        // The reader takes a cut for the end of the file, so the blocks are measured against it.
+        while at < length {
+            let header =
+                reader.next_header_skip_blob().ok_or_else(|| damaged(at, "the file ends"))?;
+            header.map_err(|error| damaged(at, error))?;
+            let end = reader.seek_raw(std::io::SeekFrom::Current(0)).map_err(|e| damaged(at, e))?;
+            if end > length || end <= at {
+                return Err(damaged(at, "the file ends inside it"));
+            }
+            blocks.push((ByteOffset(std::mem::replace(&mut at, end)), [true; 3]));
+        }
+        Ok(Self { reader, blocks })
+    }
+
+    pub(super) fn scan<B: Default + Send>(
+        &mut self,
+        kinds: &[Kind],
+        gather: impl Fn(&mut B, &Element<'_>) + Sync,
+        mut take: impl FnMut(B),
+        report: impl Fn(u64, u64),
+    ) -> Result<()> {
+        let useful = |block: &&mut (_, [bool; 3])| kinds.iter().any(|&kind| block.1[kind as usize]);
+        let mut blocks = Vec::from_iter(self.blocks.iter_mut().filter(useful));
+        let (total, mut done) = (blocks.len() as u64, 0);
+        for round in blocks.chunks_mut(BLOCKS_PER_THREAD * rayon::current_num_threads()) {
+            let read = |at: ByteOffset| {
+                self.reader
+                    .blob_from_offset(at)
+                    .map(|blob| (at.0, blob))
+                    .map_err(|e| damaged(at.0, e))
+            };
+            let blobs: Vec<_> =
+                round.iter().map(|block| block.0).map(read).collect::<Result<_>>()?;
+            let batches = blobs.par_iter().map(|(at, blob)| decode(*at, blob, kinds, &gather));
+            for (block, decoded) in round.iter_mut().zip(batches.collect::<Vec<_>>()) {
+                let (batch, holds) = decoded?;
+                block.1 = holds;
+                take(batch);
+                done += 1;
+            }
+            report(done, total);
+        }
+        Ok(())
+    }
+}
+
+fn decode<B: Default>(
+    at: u64,
+    blob: &Blob,
+    kinds: &[Kind],
+    gather: &impl Fn(&mut B, &Element<'_>),
+) -> Result<(B, [bool; 3])> {
+    let unsupported = |cause: String| Err(Error::new(ErrorKind::Unsupported, cause));
+    let mut batch = B::default();
+    let holds = match blob.decode() {
+        Ok(BlobDecode::OsmData(block)) => {
+            // osmpbf panics on some well-formed messages that make no sense.
+            let walk = || walk(&block, kinds, |element| gather(&mut batch, element));
+            catch_unwind(AssertUnwindSafe(walk)).map_err(|_| damaged(at, "its arrays disagree"))?
+        }
+        Ok(BlobDecode::OsmHeader(header)) => {
+            let mut features = header.required_features().iter();
+            match features.find(|feature| !KNOWN_FEATURES.contains(&feature.as_str())) {
+                Some(feature) if feature == "HistoricalInformation" => return Err(history()),
+                Some(feature) => {
+                    return unsupported(format!("it needs the unknown feature {feature:?}"));
+                }
+                None => [false; 3],
+            }
+        }
+        Ok(BlobDecode::Unknown(_)) => [false; 3],
+        Err(error) if matches!(error.kind(), osmpbf::ErrorKind::Blob(BlobError::Empty)) => {
+            return unsupported(format!(
+                "the block at byte {at} is empty, or packed with something other than zlib; \
+                 `osmium cat` can pack the file again"
+            ));
+        }
+        Err(error) => return Err(damaged(at, error)),
+    };
+    Ok((batch, holds))
+}
+
+/// Calls `visit` with the elements of these kinds, and says which kinds the block holds.
+fn walk(block: &PrimitiveBlock, kinds: &[Kind], mut visit: impl FnMut(&Element<'_>)) -> [bool; 3] {
+    let strings =
+        Vec::from_iter(block.raw_stringtable().iter().map(|bytes| String::from_utf8_lossy(bytes)));
+    let string = |index: usize| strings.get(index).map_or("", |text| &**text);
+    let pair = |(key, value): (u32, u32)| (string(key as usize), string(value as usize));
+    let (mut tags, mut refs, mut locations, mut holes) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut emit = |kind, id, tags: &mut Vec<_>, refs: &[i64], locations: &[_], holes: &[bool]| {
+        visit(&Element { kind, id, tags: Tags(tags), refs, locations, holes });
+        tags.clear();
+    };
+    let mut holds = [false; 3];
+    for group in block.groups() {
+        holds[Kind::Node as usize] |= group.nodes().len() + group.dense_nodes().len() > 0;
+        holds[Kind::Way as usize] |= group.ways().len() > 0;
+        holds[Kind::Relation as usize] |= group.relations().len() > 0;
+        if kinds.contains(&Kind::Node) {
+            for node in group.nodes() {
+                tags.extend(node.raw_tags().map(pair));
+                emit(
+                    Kind::Node,
+                    node.id(),
+                    &mut tags,
+                    &[],
+                    &[location([node.nano_lon(), node.nano_lat()])],
+                    &[],
+                );
+            }
+            for node in group.dense_nodes() {
+                tags.extend(node.raw_tags().map(|(key, value)| pair((key as u32, value as u32))));
+                emit(
+                    Kind::Node,
+                    node.id(),
+                    &mut tags,
+                    &[],
+                    &[location([node.nano_lon(), node.nano_lat()])],
+                    &[],
+                );
+            }
+        }
+        for way in group.ways().filter(|_| kinds.contains(&Kind::Way)) {
+            tags.extend(way.raw_tags().map(pair));
+            refs.clear();
+            refs.extend(way.refs());
+            locations.clear();
+            locations
+                .extend(way.node_locations().map(|at| location([at.nano_lon(), at.nano_lat()])));
+            emit(Kind::Way, way.id(), &mut tags, &refs, &locations, &[]);
+        }
+        for relation in group.relations().filter(|_| kinds.contains(&Kind::Relation)) {
+            tags.extend(relation.raw_tags().map(pair));
+            refs.clear();
+            holes.clear();
+            for member in
+                relation.members().filter(|member| member.member_type == RelMemberType::Way)
+            {
+                refs.push(member.member_id);
+                holes.push(string(member.role_sid as usize) == "inner");
+            }
+            emit(Kind::Relation, relation.id(), &mut tags, &refs, &[], &holes);
+        }
+    }
+    holds
+}

@@ -1,0 +1,92 @@
+//! Objects and queries: read from a table, GeoJSON or the map's own tags, and put on the network.
+
+mod geojson;
+mod options;
+mod reader;
+mod rows;
+mod sieve;
+mod tagged;
+
+pub use options::PlaceOptions;
+pub use reader::PlaceReader;
+use roadknn_graph_core::{Coordinate, Error, Place, Result, Vertex};
+
+use crate::plane::Point;
+use crate::{Notice, malformed};
+
+/// One place of a file or a map.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NamedPlace {
+    /// The row's `id` column, else its vertex id, else its row number from 1. A place of a map is
+    /// named as in `node/17`.
+    pub name: String,
+    /// Where it is on the network.
+    pub place: Place,
+    /// Where the file says it is, unless it names a vertex.
+    pub coordinate: Option<Coordinate>,
+    /// How far that is from `place`: metres, or the unit of planar coordinates. 0 for a vertex.
+    pub snap_distance: f64,
+    /// The cells of its other [columns](PlaceReader::columns).
+    pub fields: Vec<String>,
+}
+
+impl From<&NamedPlace> for Place {
+    fn from(named: &NamedPlace) -> Self {
+        named.place
+    }
+}
+
+/// A place as its source has it.
+struct Row {
+    name: String,
+    line: Option<u64>,
+    position: Position,
+    fields: Vec<String>,
+}
+
+enum Position {
+    Vertex(Vertex),
+    Point(Point),
+    /// With the reason, as a phrase that can follow the row's name.
+    Unusable(String),
+}
+
+trait Source: Send {
+    /// The next row that passes the filters.
+    fn next_row(&mut self) -> Result<Option<Row>>;
+
+    fn notices(&self) -> Vec<Notice>;
+}
+
+/// What is known of a source before its rows are read.
+struct Opened {
+    source: Box<dyn Source>,
+    columns: Vec<String>,
+    by_position: bool,
+}
+
+/// Rows that are all at hand.
+struct Listed(std::vec::IntoIter<Row>, Vec<Notice>);
+
+impl Listed {
+    fn open(rows: Vec<Row>, columns: Vec<String>, notices: Vec<Notice>) -> Opened {
+        Opened { source: Box::new(Self(rows.into_iter(), notices)), columns, by_position: true }
+    }
+}
+
+impl Source for Listed {
+    fn next_row(&mut self) -> Result<Option<Row>> {
+        Ok(self.0.next())
+    }
+
+    fn notices(&self) -> Vec<Notice> {
+        self.1.clone()
+    }
+}
+
+pub(crate) fn scientific(id: &str) -> Error {
+    malformed(format!(
+        "{id:?} is in scientific notation, which drops digits; save the column as text"
+    ))
+}

@@ -1,0 +1,140 @@
+//! How places are read, and which of them.
+
+use std::fs::File;
+use std::io::{BufRead, Read};
+use std::path::Path;
+
+use roadknn_graph_core::{Coordinate, Error, Result};
+
+use super::{Listed, PlaceReader, Position, Row, geojson, rows, tagged};
+use crate::table::{Columns, Dialect};
+use crate::{RoadMap, text};
+
+const ROLES: &[&str] = &["id", "vertex", "lon", "lat", "x", "y", "geometry"];
+
+/// Opens a [`PlaceReader`].
+///
+/// ```no_run
+/// # let map: roadknn_import::RoadMap = unimplemented!();
+/// let options = roadknn_import::PlaceOptions::new().filter("kind", "hospital").max_snap(250.0);
+/// let hospitals = options.open("places.csv", &map)?.collect::<Result<Vec<_>, _>>()?;
+/// # Ok::<(), roadknn_graph_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct PlaceOptions {
+    pub(super) columns: Columns,
+    pub(super) filters: Vec<(String, String)>,
+    pub(super) max_snap: Option<f64>,
+    pub(super) strict: bool,
+    pub(super) skip_fields: bool,
+    pub(super) dialect: Dialect,
+}
+
+impl PlaceOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives a column, by its name or its number from 1, the role `id`, `vertex`, `lon`, `lat`, `x`,
+    /// `y` or `geometry`. A file whose columns are given by number needs no header.
+    #[must_use]
+    pub fn column(mut self, role: impl Into<String>, name: impl Into<String>) -> Self {
+        self.columns.0.push((role.into(), name.into()));
+        self
+    }
+
+    /// Takes only the rows that have this value in this column or tag, in any letter case. A row
+    /// must pass one of the filters of each column.
+    #[must_use]
+    pub fn filter(mut self, column: impl Into<String>, value: impl Into<String>) -> Self {
+        self.filters.push((column.into(), value.into()));
+        self
+    }
+
+    /// Leaves out places that are further from a road. By default that is 1,000 m or, on a planar
+    /// network, a tenth of its diagonal.
+    #[must_use]
+    pub fn max_snap(self, distance: f64) -> Self {
+        Self { max_snap: Some(distance), ..self }
+    }
+
+    /// Makes it an error for a row to have no usable position, or to be too far from a road.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Leaves [`NamedPlace::fields`](crate::NamedPlace::fields) empty, which is faster.
+    #[must_use]
+    pub fn skip_fields(self, skip_fields: bool) -> Self {
+        Self { skip_fields, ..self }
+    }
+
+    /// Names the encoding, such as `windows-1251`, of a file that is not Unicode or Windows-1252.
+    #[must_use]
+    pub fn encoding(mut self, label: impl Into<String>) -> Self {
+        self.dialect.encoding = Some(label.into());
+        self
+    }
+
+    /// Says whether `1,234` has decimals, for planar coordinates where the file does not show it.
+    #[must_use]
+    pub fn decimal_comma(mut self, comma: bool) -> Self {
+        self.dialect.decimal_comma = Some(comma);
+        self
+    }
+
+    /// Opens a file of places.
+    pub fn open(&self, path: impl AsRef<Path>, map: &RoadMap) -> Result<PlaceReader> {
+        let path = path.as_ref();
+        self.read(File::open(path).map_err(|error| Error::from(error).in_file(path))?, path, map)
+    }
+
+    /// Reads from any source. Messages call it `name`.
+    pub fn read(
+        &self,
+        input: impl Read + Send + 'static,
+        name: impl AsRef<Path>,
+        map: &RoadMap,
+    ) -> Result<PlaceReader> {
+        let path = name.as_ref();
+        let open = || {
+            self.columns.check(ROLES, "column")?;
+            let mut text = text::decode(input, self.dialect.encoding()?)?;
+            let opened = if geojson::is_start(text.fill_buf()?) {
+                geojson::open(text, path, map, self)?
+            } else {
+                rows::open(text, path, map, self)?
+            };
+            PlaceReader::new(opened, path, map, self)
+        };
+        open().map_err(|error| error.in_file(path))
+    }
+
+    /// The nodes, ways and multipolygons of an OpenStreetMap network that have a tag: `key=value`,
+    /// `key=one,other` or `key=*`. Each stands at its centre, and has the columns `name` and `key`.
+    ///
+    /// Fails if not all of them were [kept](crate::NetworkReader::keep_places).
+    pub fn tagged(&self, tag: &str, map: &RoadMap) -> Result<PlaceReader> {
+        PlaceReader::new(tagged::open(tag, map, self)?, Path::new(tag), map, self)
+    }
+
+    /// Places for positions that have names already, under the same rules as those of a file.
+    /// Messages call them `name`.
+    pub fn positions(
+        &self,
+        positions: impl IntoIterator<Item = (String, Coordinate)>,
+        name: impl AsRef<Path>,
+        map: &RoadMap,
+    ) -> Result<PlaceReader> {
+        let row = |(name, at): (String, Coordinate)| Row {
+            name,
+            line: None,
+            position: Position::Point(at.pair()),
+            fields: Vec::new(),
+        };
+        let opened = Listed::open(positions.into_iter().map(row).collect(), Vec::new(), Vec::new());
+        PlaceReader::new(opened, name.as_ref(), map, self)
+    }
+}

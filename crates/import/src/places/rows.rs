@@ -1,0 +1,225 @@
+//! Places in a table, or in a plain list of vertex ids.
+
+use std::path::{Path, PathBuf};
+
+use roadknn_graph_core::{Error, Graph, Result, Vertex};
+
+use super::sieve::Sieve;
+use super::{Opened, PlaceOptions, Position, Row, Source, scientific};
+use crate::plane::Plane;
+use crate::shape::Shape;
+use crate::table::{Columns, Header, Layout, Numbers, PointColumns, Table, degrees};
+use crate::text::Text;
+use crate::{Notice, RoadMap, malformed, quoted, streets};
+
+#[derive(Clone)]
+struct PlaceLayout {
+    graph: Graph,
+    id: Option<usize>,
+    whereabouts: Whereabouts,
+}
+
+#[derive(Clone, Copy)]
+enum Whereabouts {
+    Vertex(usize),
+    Point(PointColumns),
+}
+
+impl PlaceLayout {
+    fn recognise(names: &[String], given: &Columns, graph: &Graph) -> Result<Option<Self>> {
+        let header = Header::new(names, given, "column");
+        let point_given = given.0.iter().any(|(role, _)| role != "id" && role != "vertex");
+        let whereabouts = match header.find("vertex", &["vertex"])?.filter(|_| !point_given) {
+            Some(column) => Some(Whereabouts::Vertex(column)),
+            None => header.point()?.map(Whereabouts::Point),
+        };
+        let Some(whereabouts) = whereabouts.filter(|_| header.has_given()) else { return Ok(None) };
+        // `stop_id` is to `stop_lon` what `id` is to `lon`.
+        let prefix = match whereabouts {
+            Whereabouts::Point(PointColumns::Pair([x, _], _)) => header.plain(x).rsplit_once('_'),
+            _ => None,
+        };
+        let prefixed = prefix.map_or("id".into(), |(prefix, _)| format!("{prefix}_id"));
+        Ok(Some(Self {
+            graph: graph.clone(),
+            id: header.find("id", &["id", &prefixed])?,
+            whereabouts,
+        }))
+    }
+
+    fn uses(&self, column: usize) -> bool {
+        self.id == Some(column)
+            || match self.whereabouts {
+                Whereabouts::Vertex(used) | Whereabouts::Point(PointColumns::Geometry(used)) => {
+                    used == column
+                }
+                Whereabouts::Point(PointColumns::Pair(used, _)) => used.contains(&column),
+            }
+    }
+}
+
+impl Layout for PlaceLayout {
+    fn is_row(&self, cells: &[&str]) -> bool {
+        match self.whereabouts {
+            Whereabouts::Vertex(column) => {
+                cells.get(column).is_some_and(|id| find_vertex(&self.graph, id).is_ok())
+            }
+            Whereabouts::Point(columns) => columns.look_filled(cells),
+        }
+    }
+}
+
+struct Rows {
+    table: Table<'static, PlaceLayout>,
+    path: PathBuf,
+    graph: Graph,
+    plane: Plane,
+    numbers: Numbers,
+    sieve: Sieve,
+    fields: Vec<usize>,
+    count: u64,
+    /// What to say if a file with no header turns out not to be a list of vertices.
+    no_header: String,
+}
+
+pub(super) fn open(
+    text: Text<'static>,
+    path: &Path,
+    map: &RoadMap,
+    options: &PlaceOptions,
+) -> Result<Opened> {
+    let graph = map.graph().clone();
+    let table = Table::new(text, |names| PlaceLayout::recognise(names, &options.columns, &graph))?;
+    let no_header = options
+        .columns
+        .missing(&table.names, "no header names a vertex, lon and lat, or a geometry");
+    if table.layout.is_none() && !options.columns.0.is_empty() {
+        return Err(malformed(no_header).settled_by("column"));
+    }
+    let by_position = table
+        .layout
+        .as_ref()
+        .is_some_and(|layout| matches!(layout.whereabouts, Whereabouts::Point(_)));
+    let names = if table.layout.is_some() { &table.names[..] } else { &[] };
+    let carried = |&column: &usize| {
+        !options.skip_fields
+            && !names[column].is_empty()
+            && table.layout.as_ref().is_some_and(|layout| !layout.uses(column))
+    };
+    let fields = Vec::from_iter((0..names.len()).filter(carried));
+    let columns = fields.iter().map(|&column| names[column].clone()).collect();
+    let rows = Rows {
+        path: path.into(),
+        plane: if by_position { streets::plane_of(&graph)? } else { Plane::Planar },
+        graph,
+        numbers: Numbers::new(options.dialect.decimal_comma, table.separator),
+        sieve: Sieve::new(options, names)?,
+        fields,
+        count: 0,
+        no_header,
+        table,
+    };
+    Ok(Opened { source: Box::new(rows), columns, by_position })
+}
+
+impl Source for Rows {
+    fn next_row(&mut self) -> Result<Option<Row>> {
+        while let Some(line) = self.table.next_row()? {
+            self.count += 1;
+            if !self.sieve.passes(|column| self.table.cell(column)) {
+                continue;
+            }
+            let position = self.position().map_err(|error| error.at_line(line))?;
+            let id = self
+                .table
+                .layout
+                .as_ref()
+                .and_then(|layout| layout.id)
+                .map(|column| self.table.cell(column));
+            let name = match (id.filter(|id| !id.is_empty()), &position) {
+                (Some(id), _) => id.into_owned(),
+                (None, Position::Vertex(vertex)) => self.graph.id(*vertex).to_string(),
+                (None, _) => self.count.to_string(),
+            };
+            let fields =
+                self.fields.iter().map(|&column| self.table.cell(column).into_owned()).collect();
+            return Ok(Some(Row { name, line: Some(line), position, fields }));
+        }
+        Ok(None)
+    }
+
+    fn notices(&self) -> Vec<Notice> {
+        self.table
+            .encoding_notice(&self.path)
+            .into_iter()
+            .chain(self.sieve.notice(&self.path))
+            .collect()
+    }
+}
+
+impl Rows {
+    fn position(&mut self) -> Result<Position> {
+        let unusable = |cells: &[&str]| {
+            Position::Unusable(match cells.iter().all(|cell| cell.is_empty()) {
+                true => "has no position".into(),
+                false => format!(
+                    "has {}",
+                    Vec::from_iter(cells.iter().map(|cell| quoted(cell.as_bytes()))).join(", ")
+                ),
+            })
+        };
+        Ok(match self.table.layout.as_ref().map(|layout| layout.whereabouts) {
+            None => {
+                let id = self.table.cell(0);
+                let not_a_list = |cause| {
+                    malformed(format!("{cause}, and {}", self.no_header)).settled_by("column")
+                };
+                if self.table.has_cells_from(1) {
+                    return Err(not_a_list("the row has several cells".into()));
+                }
+                let vertex =
+                    find_vertex(&self.graph, &id).map_err(|error| match id.parse::<i64>() {
+                        Err(_) if !is_scientific(&id) => {
+                            not_a_list(format!("{} is not a vertex id", quoted(id.as_bytes())))
+                        }
+                        _ => error,
+                    });
+                Position::Vertex(vertex?)
+            }
+            Some(Whereabouts::Vertex(column)) => match &*self.table.cell(column) {
+                "" => unusable(&[]),
+                id => Position::Vertex(find_vertex(&self.graph, id)?),
+            },
+            Some(Whereabouts::Point(PointColumns::Geometry(column))) => {
+                let cell = self.table.cell(column);
+                let centre = Shape::parse(&cell).and_then(|shape| shape.centre(self.plane));
+                centre.map_or_else(|| unusable(&[&cell]), Position::Point)
+            }
+            Some(Whereabouts::Point(PointColumns::Pair(columns, in_degrees))) => {
+                let [x, y] = columns.map(|column| self.table.cell(column));
+                let point = if in_degrees || self.plane == Plane::LonLat {
+                    degrees(&x, ['E', 'W']).zip(degrees(&y, ['N', 'S']))
+                } else {
+                    self.numbers.learn(&y);
+                    let [x, y] =
+                        [&x, &y].map(|cell| Ok::<_, Error>(self.numbers.plain(cell)?.parse().ok()));
+                    x?.zip(y?)
+                };
+                point.map_or_else(|| unusable(&[&x, &y]), |point| Position::Point(point.into()))
+            }
+        })
+    }
+}
+
+fn is_scientific(id: &str) -> bool {
+    id.contains(['e', 'E']) && id.parse::<f64>().is_ok()
+}
+
+fn find_vertex(graph: &Graph, id: &str) -> Result<Vertex> {
+    // Data frames write whole numbers as "17.0". "17.000" may be seventeen thousand, so it is refused.
+    graph.vertex(id).or_else(|error| {
+        let whole =
+            id.strip_suffix(".0").or(id.strip_suffix(".00")).and_then(|id| graph.vertex(id).ok());
+        whole.ok_or_else(|| if is_scientific(id) { scientific(id) } else { error })
+    })
+}

@@ -1,0 +1,33 @@
+//! Places of the map itself, by their tags.
+
+use std::path::Path;
+
+use roadknn_graph_core::Result;
+
+use super::sieve::Sieve;
+use super::{Listed, Opened, PlaceOptions, Position, Row};
+use crate::RoadMap;
+use crate::osm::TagFilter;
+
+pub(super) fn open(tag: &str, map: &RoadMap, options: &PlaceOptions) -> Result<Opened> {
+    let (filter, catalogue): (TagFilter, _) = (tag.parse()?, map.catalogue()?);
+    let mut columns = vec!["name".to_owned(), filter.key.clone()];
+    columns.dedup();
+    columns.retain(|_| !options.skip_fields);
+    let keys = Vec::from_iter(options.filters.iter().map(|filter| filter.0.clone()));
+    let (mut sieve, mut rows) = (Sieve::new(options, &keys)?, Vec::new());
+    for place in catalogue.find(&filter)? {
+        let value =
+            |key: &String| catalogue.tags(place).find(|tag| tag.0 == key).map_or("", |tag| tag.1);
+        if sieve.passes(|column| value(&keys[column])) {
+            let absent = || Position::Unusable("has none of its nodes in the map".into());
+            rows.push(Row {
+                name: catalogue.name(place),
+                line: None,
+                position: catalogue.point(place).map_or_else(absent, Position::Point),
+                fields: columns.iter().map(|key| value(key).into()).collect(),
+            });
+        }
+    }
+    Ok(Listed::open(rows, columns, sieve.notice(Path::new(tag)).into_iter().collect()))
+}

@@ -1,0 +1,123 @@
+//! Makes [`Streets`] from the roads of a map, or from the bare arcs of a graph.
+
+use std::ops::Range;
+
+use roadknn_graph_core::{Cost, Direction, Edge, Error, ErrorKind, Graph, Place, Result, Vertex};
+
+use super::tree::{Segment, Tree};
+use super::{StreetKind, Streets, plane_of, scraps};
+use crate::plane::{Plane, Point};
+
+/// A road between two vertices, which are named by `V`.
+#[derive(Clone, Debug)]
+pub(crate) struct Road<V> {
+    pub(crate) ends: [V; 2],
+    /// From the first end to the second, and back.
+    pub(crate) weights: [Option<Cost>; 2],
+    pub(crate) kind: StreetKind,
+    /// Its points in [`Roads::points`], the ends included. Empty for a straight road.
+    pub(crate) shape: Range<usize>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Roads<V> {
+    pub(crate) roads: Vec<Road<V>>,
+    pub(crate) points: Vec<Point>,
+}
+
+impl Streets {
+    /// Each pair of neighbours as one straight edge.
+    pub(crate) fn straight(graph: &Graph) -> Result<Self> {
+        plane_of(graph)?;
+        let [out, back] = [Direction::Outbound, Direction::Inbound].map(|way| graph.adjacency(way));
+        let mut neighbours = Vec::new();
+        let edges = graph.vertices().flat_map(|a| {
+            neighbours.clear();
+            neighbours.extend(out.arcs(a).chain(back.arcs(a)).map(|arc| arc.0).filter(|&b| a < b));
+            neighbours.sort_unstable();
+            neighbours.dedup();
+            Vec::from_iter(neighbours.iter().filter_map(|&b| Edge::between(graph, a, b)))
+        });
+        Self::assemble(graph, edges.map(|edge| (edge, StreetKind::Street, [].into_iter())))
+    }
+
+    /// The graph has an arc for each open direction of each road, at no higher a weight.
+    pub(crate) fn new<V>(
+        graph: &Graph,
+        Roads { roads, points }: &Roads<V>,
+        vertex: impl Fn(&V) -> Result<Vertex>,
+    ) -> Result<Self> {
+        let ends = |(at, road): (usize, &Road<V>)| {
+            let (a, b) = (vertex(&road.ends[0])?, vertex(&road.ends[1])?);
+            Ok(([a.min(b), a.max(b)], at, a > b))
+        };
+        let mut order: Vec<_> = roads.iter().enumerate().map(ends).collect::<Result<_>>()?;
+        order.sort_unstable();
+        let edges = order.into_iter().map(|(ends, at, turned)| {
+            let Road { weights: [there, back], kind, ref shape, .. } = roads[at];
+            let shape = &points[shape.clone()];
+            let point = move |step| shape[if turned { shape.len() - 1 - step } else { step }];
+            let weights = if turned { [back, there] } else { [there, back] };
+            (Edge::new(ends, weights), kind, (0..shape.len()).map(point))
+        });
+        Self::assemble(graph, edges)
+    }
+
+    /// The edges come in ascending order of their ends.
+    fn assemble(
+        graph: &Graph,
+        source: impl Iterator<Item = (Edge, StreetKind, impl Iterator<Item = Point>)>,
+    ) -> Result<Self> {
+        let (plane, geometry) = (plane_of(graph)?, graph.require_geometry("a street")?);
+        let (mut edges, mut kinds, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut starts, mut points, mut positions) = (vec![0], Vec::<Point>::new(), Vec::new());
+        let mut walked = Vec::new();
+        for (edge, kind, shape) in source {
+            let start = points.len();
+            points.extend(shape);
+            if points.len() == start {
+                points.extend(edge.ends.map(|end| geometry.coordinate(end).pair()));
+            }
+            let mut length = 0.0;
+            walked.clear();
+            for at in start + 1..points.len() {
+                points[at][0] = plane.near(points[at][0], points[at - 1][0]);
+                walked.push(length);
+                length += plane.distance(points[at - 1], points[at]);
+            }
+            // A length of zero gives NaN, which casts to 0.
+            positions
+                .extend(walked.iter().map(|part| (part / length * 2f64.powi(32)).round() as u32));
+            positions.push(Place::END);
+            let too_many = |_| Error::new(ErrorKind::Limit, "the roads have over 2^32 points");
+            starts.push(u32::try_from(points.len()).map_err(too_many)?);
+            edges.push(edge);
+            kinds.push(kind as u8);
+            lengths.push(length);
+        }
+
+        let scale = scraps::Scale::new(plane == Plane::LonLat, &lengths);
+        let is_main = scraps::main_edges(graph, &edges, &lengths, scale.own_network);
+        let tree = |main: bool| {
+            let wanted =
+                |&edge: &usize| main == (is_main[edge] && kinds[edge] != StreetKind::Ferry as u8);
+            let segments = (0..edges.len()).filter(wanted).flat_map(|edge| {
+                (starts[edge]..starts[edge + 1] - 1)
+                    .map(move |point| Segment { point, edge: edge as u32 })
+            });
+            Tree::new(segments, &points, plane)
+        };
+        let (main, scraps) = (tree(true), tree(false));
+        Ok(Self {
+            plane,
+            edges: edges.into(),
+            kinds: kinds.into(),
+            starts: starts.into(),
+            points: points.into(),
+            positions: positions.into(),
+            detour: scale.detour,
+            main,
+            scraps,
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! The edges of a network with their shapes, and the index that snaps points to them.
+//!
+//! | Array of the part `streets` | Contents |
+//! | --- | --- |
+//! | `edges` | The ends and the two weights of each edge, in ascending order of ends |
+//! | `kinds` | Each edge's [`StreetKind`] |
+//! | `starts` | Where each edge's points start, and the last one's end |
+//! | `points` | From an edge's first end to its second. Longitudes run on past ±180 |
+//! | `positions` | The share of its edge's length that lies before each point, of 2³² |
+//! | `detour` | How much nearer a scrap must be than a main road to be snapped to |
+//! | `main_*`, `scraps_*` | The two trees of segments: see `tree.rs` |
+
+mod builder;
+mod scraps;
+mod snap;
+mod trace;
+mod tree;
+
+pub(crate) use builder::{Road, Roads};
+use roadknn_graph_core::{Array, Edge, Graph, IndexFile, IndexWriter, Result};
+pub use snap::Snap;
+use tree::Tree;
+
+use crate::plane::{Plane, Point};
+
+pub(crate) const PART: &str = "streets";
+
+/// How a street is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum StreetKind {
+    /// Points snap to it only far from any road.
+    Ferry = 0,
+    /// A footway, cycleway or track.
+    Path = 1,
+    /// Any other.
+    Street = 2,
+    /// From motorways to secondary roads.
+    Major = 3,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Streets {
+    plane: Plane,
+    edges: Array<Edge>,
+    kinds: Array<u8>,
+    starts: Array<u32>,
+    points: Array<Point>,
+    positions: Array<u32>,
+    detour: f64,
+    main: Tree,
+    scraps: Tree,
+}
+
+impl Streets {
+    pub(crate) fn plane(&self) -> Plane {
+        self.plane
+    }
+
+    fn span(&self, edge: usize) -> std::ops::Range<usize> {
+        self.starts[edge] as usize..self.starts[edge + 1] as usize
+    }
+
+    pub(crate) fn lines(&self) -> impl Iterator<Item = (StreetKind, &[Point])> {
+        use StreetKind::{Ferry, Major, Path, Street};
+        let kind = |edge: usize| [Ferry, Path, Street, Major].get(usize::from(self.kinds[edge]));
+        (0..self.edges.len())
+            .map(move |edge| (*kind(edge).unwrap_or(&Street), &self.points[self.span(edge)]))
+    }
+
+    /// The diagonal of the box around a planar network.
+    pub(crate) fn extent(&self) -> f64 {
+        self.main.extent().max(self.scraps.extent())
+    }
+
+    pub(crate) fn save(&self, file: &mut IndexWriter, graph: &Graph) -> Result<()> {
+        let mut part = file.part(PART, graph);
+        part.array("edges", &self.edges)?;
+        part.array("kinds", &self.kinds)?;
+        part.array("starts", &self.starts)?;
+        part.array("points", &self.points)?;
+        part.array("positions", &self.positions)?;
+        part.value("detour", self.detour)?;
+        self.main.save(&mut part, "main")?;
+        self.scraps.save(&mut part, "scraps")
+    }
+
+    pub(crate) fn load(file: &IndexFile, graph: &Graph) -> Result<Self> {
+        let part = file.part(PART, graph)?;
+        let (edges, points) = (part.array::<Edge>("edges")?, part.array::<Point>("points")?);
+        Ok(Self {
+            plane: plane_of(graph)?,
+            kinds: part.array_of("kinds", edges.len())?,
+            starts: part.array_of("starts", edges.len() + 1)?,
+            positions: part.array_of("positions", points.len())?,
+            detour: part.value("detour")?,
+            main: Tree::load(&part, "main")?,
+            scraps: Tree::load(&part, "scraps")?,
+            edges,
+            points,
+        })
+    }
+}
+
+pub(crate) fn plane_of(graph: &Graph) -> Result<Plane> {
+    let lon_lat = graph.require_geometry("a place that is given by its position")?.is_lon_lat();
+    Ok(if lon_lat { Plane::LonLat } else { Plane::Planar })
+}

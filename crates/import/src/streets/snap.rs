@@ -1,0 +1,75 @@
+//! From a position to the nearest point of the nearest usable edge.
+
+use roadknn_graph_core::{Coordinate, Place};
+
+use super::Streets;
+use super::tree::{Nearest, Probe, Tree};
+use crate::plane::{METRES_PER_DEGREE, Plane, Point};
+
+/// Where a position meets the network.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Snap {
+    /// The place to search from, or to put an object on.
+    pub place: Place,
+    /// The point on the road.
+    pub coordinate: Coordinate,
+    /// How far that is from the position: metres, or the unit of planar coordinates.
+    pub distance: f64,
+}
+
+impl From<Snap> for Place {
+    fn from(snap: Snap) -> Self {
+        snap.place
+    }
+}
+
+impl From<&Snap> for Place {
+    fn from(snap: &Snap) -> Self {
+        snap.place
+    }
+}
+
+impl Streets {
+    /// `None` if there is no edge. The plane holds the point.
+    pub(crate) fn snap(&self, at: Point) -> Option<Snap> {
+        let (squeeze, unit) = match self.plane {
+            Plane::LonLat => (at[1].to_radians().cos(), METRES_PER_DEGREE),
+            Plane::Planar => (1.0, 1.0),
+        };
+        let search = |tree: &Tree, squared| {
+            let mut best = Nearest { squared, segment: None, share: 0.0 };
+            tree.search(&Probe { at, squeeze, points: &self.points }, &mut best);
+            if self.plane == Plane::LonLat {
+                // Roads on the other side of longitude 180.
+                let at = [at[0] - 360f64.copysign(at[0]), at[1]];
+                tree.search(&Probe { at, squeeze, points: &self.points }, &mut best);
+            }
+            best
+        };
+        let mut best = search(&self.main, f64::MAX);
+        let reach = best.squared.sqrt() - self.detour / unit;
+        if reach > 0.0 {
+            best = Some(search(&self.scraps, reach * reach))
+                .filter(|scrap| scrap.segment.is_some())
+                .unwrap_or(best);
+        }
+
+        let (segment, share) = (best.segment?, best.share);
+        let (point, edge) = (segment.point as usize, segment.edge as usize);
+        let (before, after) = (self.positions[point], self.positions[point + 1]);
+        let position = before + (share * f64::from(after - before)).round() as u32;
+        let parallel =
+            self.edges[..edge].iter().rev().take_while(|other| other.ends == self.edges[edge].ends);
+        let landing = between(self.points[point], self.points[point + 1], share);
+        Some(Snap {
+            place: Place::on_edge(self.edges[edge], parallel.count() as u32, position),
+            coordinate: self.plane.coordinate(landing),
+            distance: self.plane.distance(at, landing),
+        })
+    }
+}
+
+pub(super) fn between(a: Point, b: Point, share: f64) -> Point {
+    if share == 1.0 { b } else { [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis])) }
+}

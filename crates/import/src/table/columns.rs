@@ -1,0 +1,170 @@
+//! Finds the columns of a table by their usual names, or by those that the user gives.
+
+use roadknn_graph_core::Result;
+
+use crate::malformed;
+
+const LON: &[&str] = &["lon", "lng", "long", "longitude", "longitud", "longitudine"];
+const LAT: &[&str] = &["lat", "latitude", "latitud", "latitudine"];
+const X: &[&str] = &["x", "easting", "xcoord"];
+const Y: &[&str] = &["y", "northing", "ycoord"];
+pub(crate) const GEOMETRY: &[&str] = &[
+    "wkt",
+    "geometry",
+    "geom",
+    "the_geom",
+    "wkt_geom",
+    "wkb_geometry",
+    "point",
+    "shape",
+    "location",
+];
+
+/// The columns that the user has named, by role.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Columns(pub(crate) Vec<(String, String)>);
+
+impl Columns {
+    pub(crate) fn check(&self, roles: &[&str], setting: &'static str) -> Result<()> {
+        match self.0.iter().find(|(role, _)| !roles.contains(&&**role)) {
+            Some((role, _)) => {
+                let cause =
+                    format!("a column cannot have the role {role:?}, only {}", roles.join(", "));
+                Err(malformed(cause).settled_by(setting))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Says why no line was taken for a header: a named column is missing, or else `otherwise`.
+    pub(crate) fn missing(&self, first_line: &[String], otherwise: &str) -> String {
+        let header = Header::new(first_line, self, "");
+        let cause = match self.0.iter().find(|(_, name)| header.position(name).is_none()) {
+            Some((_, name)) => format!("no header has a column {name:?}"),
+            None => otherwise.into(),
+        };
+        let shown = first_line.iter().take(20).map(|cell| crate::quoted(cell.as_bytes()));
+        format!("{cause}; the first line has {}", Vec::from_iter(shown).join(", "))
+    }
+}
+
+/// The columns that give a position.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PointColumns {
+    /// With whether their names say that they are degrees.
+    Pair([usize; 2], bool),
+    Geometry(usize),
+}
+
+/// A line that may be a header.
+pub(crate) struct Header<'a> {
+    written: &'a [String],
+    /// In lower case, with `_` between words.
+    plain: Vec<String>,
+    given: &'a Columns,
+    setting: &'static str,
+}
+
+fn plain(name: &str) -> String {
+    let name = name.to_lowercase();
+    Vec::from_iter(name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()))
+        .join("_")
+}
+
+impl<'a> Header<'a> {
+    /// `setting` is the option through which the columns are `given`.
+    pub(crate) fn new(written: &'a [String], given: &'a Columns, setting: &'static str) -> Self {
+        Self { written, plain: written.iter().map(|name| plain(name)).collect(), given, setting }
+    }
+
+    /// A column by its name, as written or nearly so, or by its number from 1.
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
+        let numbered =
+            || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < self.plain.len());
+        let nearly = || self.plain.iter().position(|other| *other == plain(name));
+        self.written.iter().position(|other| other == name).or_else(nearly).or_else(numbered)
+    }
+
+    /// Whether it has every column that the user has named.
+    pub(crate) fn has_given(&self) -> bool {
+        self.given.0.iter().all(|(_, name)| self.position(name).is_some())
+    }
+
+    pub(crate) fn given(&self, role: &str) -> Option<usize> {
+        self.position(&self.given.0.iter().rfind(|given| given.0 == role)?.1)
+    }
+
+    pub(crate) fn plain(&self, column: usize) -> &str {
+        &self.plain[column]
+    }
+
+    /// The column that was given for `role`, else the first of the `usual` names that is there.
+    pub(crate) fn find(&self, role: &str, usual: &[&str]) -> Result<Option<usize>> {
+        let named = |name: &&str| self.only(role, |other| other == *name).transpose();
+        self.given(role).map(Ok).or_else(|| usual.iter().find_map(named)).transpose()
+    }
+
+    fn only(&self, role: &str, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
+        match Vec::from_iter((0..self.plain.len()).filter(|&at| fits(&self.plain[at])))[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            [a, b, ..] => {
+                let (a, b) = (&self.written[a], &self.written[b]);
+                let cause =
+                    format!("the header has two columns that could be {role}: {a:?} and {b:?}");
+                Err(malformed(cause).settled_by(self.setting))
+            }
+        }
+    }
+
+    /// The column that has one of the `words` as its name or, if not `whole`, in its name.
+    fn axis(&self, role: &str, words: &[&str], whole: bool) -> Result<Option<usize>> {
+        self.given(role).map_or_else(
+            || {
+                self.only(role, |name| {
+                    if whole {
+                        words.contains(&name)
+                    } else {
+                        name.split('_').any(|word| words.contains(&word))
+                    }
+                })
+            },
+            |given| Ok(Some(given)),
+        )
+    }
+
+    /// Longitude and latitude come first, since x and y beside them are usually projected.
+    pub(crate) fn point(&self) -> Result<Option<PointColumns>> {
+        if let Some(column) = self.given("geometry") {
+            return Ok(Some(PointColumns::Geometry(column)));
+        }
+        let planar_given = self.given("x").is_some() || self.given("y").is_some();
+        let tiers = [(true, true), (true, false), (false, true), (false, false)];
+        for (degrees, whole) in tiers.into_iter().filter(|tier| !(tier.0 && planar_given)) {
+            let axes = if degrees { [("lon", LON), ("lat", LAT)] } else { [("x", X), ("y", Y)] };
+            match axes.map(|(role, words)| self.axis(role, words, whole)) {
+                [Ok(Some(x)), Ok(Some(y))] if x != y => {
+                    return Ok(Some(PointColumns::Pair([x, y], degrees)));
+                }
+                [Err(error), Ok(Some(_)) | Err(_)] | [Ok(Some(_)), Err(error)] => {
+                    return Err(error);
+                }
+                _ => {}
+            }
+        }
+        Ok(self.find("geometry", GEOMETRY)?.map(PointColumns::Geometry))
+    }
+}
+
+impl PointColumns {
+    /// Whether the cells hold something like a position.
+    pub(crate) fn look_filled(self, cells: &[&str]) -> bool {
+        let cell = |column: usize| cells.get(column).map_or("", |cell| cell.trim_matches('"'));
+        match self {
+            Self::Pair([x, y], _) => super::degrees(cell(x), ['E', 'W'])
+                .and(super::degrees(cell(y), ['N', 'S']))
+                .is_some(),
+            Self::Geometry(column) => crate::shape::Shape::parse(cell(column)).is_some(),
+        }
+    }
+}
