@@ -31,16 +31,15 @@ fn released_files_still_open_whole() {
     desk.write("objects", "3\n10\n11\n22\n");
     desk.write("queries", String::from_iter((1..=30).map(|id| format!("{id}\n"))));
     let file = "format-1.rknn";
-        let info: Value =
-            serde_json::from_str(&desk.ok(&format!("info {file} --format json"))).unwrap();
-        let ready =
-            info["methods"].as_object().unwrap().iter().filter(|(_, m)| m["state"] == "ready");
-        let ask = |net, method| {
-            desk.ok(&format!("query {net} --objects objects --queries queries --method {method}"))
-        };
-        let checked =
-            ready.map(|(method, _)| assert_eq!(ask(file, &**method), ask("village.gr", "ine")));
-        assert!(checked.count() >= 12);
+    let info: Value =
+        serde_json::from_str(&desk.ok(&format!("info {file} --format json"))).unwrap();
+    let ready = info["methods"].as_object().unwrap().iter().filter(|(_, m)| m["state"] == "ready");
+    let ask = |net, method| {
+        desk.ok(&format!("query {net} --objects objects --queries queries --method {method}"))
+    };
+    let checked =
+        ready.map(|(method, _)| assert_eq!(ask(file, &**method), ask("village.gr", "ine")));
+    assert!(checked.count() >= 12);
 }
 
 #[test]

@@ -88,11 +88,11 @@ pub(crate) fn read(
         |(found, features): &mut (Vec<_>, Features), node| {
             features.add(node, wanted);
             if let Ok(index) = ids.binary_search(&node.id) {
-                found.push((index, node.locations[0], rules.blocks(node.tags)));
+                found.push((index, node.locations[0], rules.hindrance(node.tags)));
             }
         },
         |(found, more)| {
-            found.into_iter().for_each(|(index, at, blocked)| table.set(index, at, blocked));
+            found.into_iter().for_each(|(index, at, hindrance)| table.set(index, at, hindrance));
             features.append(more);
         },
     )?;

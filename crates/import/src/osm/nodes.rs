@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::rules::Hindrance;
 use super::source::{Location, NOWHERE};
 use crate::plane::Point;
 
@@ -9,18 +10,18 @@ pub(super) struct Nodes {
     /// Ascending.
     ids: Vec<i64>,
     locations: Vec<Location>,
-    blocked: Vec<bool>,
+    hindrances: Vec<Hindrance>,
 }
 
 /// Takes what the file says of each node, while other threads search the ids.
 pub(super) struct NodeTable<'a> {
     locations: &'a mut [Location],
-    blocked: &'a mut [bool],
+    hindrances: &'a mut [Hindrance],
 }
 
 impl NodeTable<'_> {
-    pub(super) fn set(&mut self, index: usize, at: Location, blocked: bool) {
-        (self.locations[index], self.blocked[index]) = (at, blocked);
+    pub(super) fn set(&mut self, index: usize, at: Location, hindrance: Hindrance) {
+        (self.locations[index], self.hindrances[index]) = (at, hindrance);
     }
 }
 
@@ -39,11 +40,11 @@ impl Nodes {
         for (id, at) in located {
             ids.binary_search(&id).into_iter().for_each(|index| locations[index] = at);
         }
-        Self { locations, blocked: vec![false; ids.len()], ids }
+        Self { locations, hindrances: vec![Hindrance::None; ids.len()], ids }
     }
 
     pub(super) fn split(&mut self) -> (&[i64], NodeTable<'_>) {
-        (&self.ids, NodeTable { locations: &mut self.locations, blocked: &mut self.blocked })
+        (&self.ids, NodeTable { locations: &mut self.locations, hindrances: &mut self.hindrances })
     }
 
     pub(super) fn ids(&self) -> &[i64] {
@@ -61,6 +62,10 @@ impl Nodes {
     }
 
     pub(super) fn is_blocked(&self, index: usize) -> bool {
-        self.blocked[index]
+        self.hindrances[index] == Hindrance::Barrier
+    }
+
+    pub(super) fn has_signals(&self, index: usize) -> bool {
+        self.hindrances[index] == Hindrance::Signals
     }
 }

@@ -138,8 +138,13 @@ pub(super) const ZONES: &[(&str, f32)] = &[
     ("none", 140.0),
 ];
 
-/// Junctions, lights and traffic keep a car's average at this share of the limit.
+/// Junctions and traffic keep a car's average at this share of the limit.
 pub(super) const SHARE_OF_LIMIT: f32 = 0.8;
+/// The mean wait of a car or a bicycle at each node of traffic signals. A junction often has several.
+pub(super) const SIGNAL_SECONDS: f64 = 4.0;
+/// Roads that are closed to through traffic stay in the network, and are too slow to be a short cut.
+pub(super) const LOCAL_ONLY: &[&str] = &["destination", "customers"];
+pub(super) const LOCAL_SPEED: f32 = 10.0;
 /// For a ferry with no `duration`, in km/h.
 pub(super) const FERRY_SPEED: f32 = 15.0;
 /// For a bicycle that has to be pushed.

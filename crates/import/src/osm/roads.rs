@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use roadknn_graph_core::{Coordinate, Cost, CostUnit, Graph, GraphBuilder, Result, VertexIds};
 
 use super::nodes::Nodes;
-use super::profile::{Metric, Rules};
+use super::profile::{Metric, Rules, SIGNAL_SECONDS};
 use super::rules::Passage;
 use super::source::Element;
 use crate::malformed;
@@ -146,7 +146,13 @@ impl Ways {
                     let start = points.len();
                     points.extend(run[first..=last].iter().filter_map(place));
                     let metres = Plane::LonLat.length(&points[start..]);
-                    let weights = speeds.map(|speed| Some(cost(metres, speed?, metric)));
+                    // Signals at a junction hold up the edge before and the edge after, by half each.
+                    let halves = run[first..=last]
+                        .windows(2)
+                        .flatten()
+                        .filter(|&&node| nodes.has_signals(node as usize));
+                    let wait = halves.count() as f64 * SIGNAL_SECONDS / 2.0;
+                    let weights = speeds.map(|speed| Some(cost(metres, speed?, wait, metric)));
                     let ends = [first, last].map(|at| vertex(run[at] as usize));
                     roads.push(Road { ends, weights, kind, shape: start..points.len() });
                     first = last;
@@ -157,9 +163,9 @@ impl Ways {
     }
 }
 
-fn cost(metres: f64, km_per_hour: f32, metric: Metric) -> Cost {
+fn cost(metres: f64, km_per_hour: f32, wait: f64, metric: Metric) -> Cost {
     let value = match metric {
-        Metric::Time => metres * 3.6 / f64::from(km_per_hour),
+        Metric::Time => metres * 3.6 / f64::from(km_per_hour) + wait,
         Metric::Distance => metres,
     };
     (value * f64::from(10u32.pow(DECIMALS))).round() as Cost

@@ -1,8 +1,8 @@
 //! From the tags of a way or a node to what a traveller may do there.
 
 use super::profile::{
-    ALLOWED, BARRIERS, CLASSES, FERRY_SPEED, FORBIDDEN, PUSHING_SPEED, Profile, Rules,
-    SHARE_OF_LIMIT, Use, ZONES,
+    ALLOWED, BARRIERS, CLASSES, FERRY_SPEED, FORBIDDEN, LOCAL_ONLY, LOCAL_SPEED, PUSHING_SPEED,
+    Profile, Rules, SHARE_OF_LIMIT, Use, ZONES,
 };
 use super::tags::Tags;
 use crate::streets::StreetKind;
@@ -19,6 +19,14 @@ pub(super) struct Passage {
     pub(super) seconds: Option<f32>,
 }
 
+/// What a node does to a traveller.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Hindrance {
+    None,
+    Signals,
+    Barrier,
+}
+
 impl Rules {
     /// `None` if the way is no road for this traveller.
     pub(super) fn passage(&self, tags: Tags<'_>) -> Option<Passage> {
@@ -33,7 +41,12 @@ impl Rules {
                 (Use::IfTagged(speed), Some((key, true))) if self.is_named_by(key) => speed,
                 _ => return None,
             };
-            open[side].then(|| if ferry { speed } else { self.speed(tags, speed, SIDES[side]) })
+            let local = verdict
+                .and_then(|(key, _)| tags.get(key))
+                .is_some_and(|value| LOCAL_ONLY.contains(&value));
+            let most = if local && self.profile == Profile::Car { LOCAL_SPEED } else { f32::MAX };
+            open[side]
+                .then(|| if ferry { speed } else { self.speed(tags, speed, SIDES[side]).min(most) })
         });
         let kind = match tags.get("highway").unwrap_or_default().trim_end_matches("_link") {
             _ if ferry => StreetKind::Ferry,
@@ -45,8 +58,15 @@ impl Rules {
         (speeds != [None; 2]).then_some(Passage { speeds, kind, seconds })
     }
 
-    /// Whether a node stops this traveller.
-    pub(super) fn blocks(&self, tags: Tags<'_>) -> bool {
+    pub(super) fn hindrance(&self, tags: Tags<'_>) -> Hindrance {
+        match tags.get("highway") {
+            _ if self.blocks(tags) => Hindrance::Barrier,
+            Some("traffic_signals") if self.profile != Profile::Foot => Hindrance::Signals,
+            _ => Hindrance::None,
+        }
+    }
+
+    fn blocks(&self, tags: Tags<'_>) -> bool {
         // On other nodes, such as crossings and entrances, access tags are about what leaves the road.
         let Some(barrier) = tags.get("barrier") else { return false };
         let listed =
@@ -297,5 +317,9 @@ mod tests {
                 rules.passage(tags).unwrap().speeds.map(Option::unwrap)
             });
         assert_eq!(speeds, [[40.0, 8.0], [16.0, 10.0], [5.0, 5.0]]);
+        let local = with_tags("highway=primary,maxspeed=50,access=destination", |rules, tags| {
+            rules.passage(tags).unwrap().speeds[0]
+        });
+        assert_eq!(local, [10.0, 16.0, 5.0].map(Some));
     }
 }

@@ -72,11 +72,13 @@ fn shape_points_are_folded_and_one_ways_and_barriers_hold() {
 }
 
 #[test]
-fn times_follow_limits_and_ferry_durations() {
+fn times_follow_limits_signals_and_ferry_durations() {
     let seconds =
         |list| cost(&read(NetworkReader::new(), &block("", list)[..6]).unwrap(), 1, 3).unwrap();
     assert_eq!(seconds("highway=primary,maxspeed=45"), 22.24);
     assert_eq!(seconds("route=ferry,duration=00:10"), 600.0);
+    let lights = block("highway=traffic_signals", "highway=primary,maxspeed=45");
+    assert_eq!(cost(&read(NetworkReader::new(), &lights).unwrap(), 1, 3), Some(26.24));
 }
 
 #[test]
