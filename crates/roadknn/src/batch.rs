@@ -35,7 +35,7 @@ impl Objects {
     /// Answers `query` from each place on the threads of the current rayon pool, and calls `each`
     /// with the results in input order. Memory does not grow with the number of places.
     ///
-    /// The first error ends the batch.
+    /// It reads `places` some thousands ahead of `each`. The first error ends the batch.
     ///
     /// ```
     /// # use roadknn::{Method, Network, Query};
@@ -59,19 +59,8 @@ impl Objects {
         let round = (ROWS_PER_ROUND / query.k().min(self.len()).max(1)).clamp(8, QUERIES_PER_ROUND);
         let searchers = Mutex::new(Vec::new());
         let (mut places, mut stats) = (places.into_iter().fuse(), BatchStats::default());
-        loop {
-            let items = Vec::from_iter(places.by_ref().take(round));
-            let sources: Vec<Place> = items.iter().map(Into::into).collect();
-            let answer = |task| self.answer(task, query, &searchers);
-            let answers = match sources.len() {
-                0 => return Ok(stats),
-                // Not worth starting the pool's threads.
-                1 => vec![answer(&sources)?],
-                len => {
-                    let task = len.div_ceil(TASKS_PER_THREAD * rayon::current_num_threads());
-                    sources.par_chunks(task).map(answer).collect::<Result<_>>()?
-                }
-            };
+        let mut take_round = || Vec::from_iter(places.by_ref().take(round));
+        let mut deliver = |items: Vec<T>, answers: Vec<Answers>| {
             stats.queries += items.len() as u64;
             let mut items = items.into_iter();
             for Answers { rows, counts, time } in answers {
@@ -82,7 +71,33 @@ impl Objects {
                     start += count;
                 }
             }
+            Ok::<(), E>(())
+        };
+
+        let (mut items, mut answered) = (take_round(), (Vec::new(), Vec::new()));
+        while !items.is_empty() {
+            let sources: Vec<Place> = items.iter().map(Into::into).collect();
+            let answer = |task| self.answer(task, query, &searchers);
+            let mut answers = Ok(Vec::new());
+            let between = || deliver(answered.0, answered.1).map(|()| take_round());
+            // One query is not worth starting the pool's threads.
+            let next = if sources.len() == 1 || rayon::current_num_threads() == 1 {
+                answers = answer(&sources).map(|only| vec![only]);
+                between()?
+            } else {
+                // The caller's code stays on its thread, and runs while the pool searches.
+                rayon::in_place_scope(|scope| {
+                    let task =
+                        sources.len().div_ceil(TASKS_PER_THREAD * rayon::current_num_threads());
+                    let (answers, sources) = (&mut answers, &sources);
+                    scope.spawn(move |_| *answers = sources.par_chunks(task).map(answer).collect());
+                    between()
+                })?
+            };
+            answered = (std::mem::replace(&mut items, next), answers?);
         }
+        deliver(answered.0, answered.1)?;
+        Ok(stats)
     }
 
     /// `sources` is not empty.

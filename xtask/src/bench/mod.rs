@@ -1,5 +1,7 @@
 //! `cargo xtask bench`.
 
+mod service;
+
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -36,6 +38,9 @@ pub(crate) struct Args {
     /// a query by the same protocol, or fails if it has no such method
     #[arg(long, value_name = "PROGRAM")]
     peer: Option<PathBuf>,
+    /// Also time batches on one thread and on all, and moves of objects
+    #[arg(long)]
+    service: bool,
     /// Seeds the objects and the queries
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -121,6 +126,9 @@ fn bench(name: &str, network: &Network, args: &Args) -> Result<()> {
         }
     }
     print_table(name, (repeated.len(), different.len()), &entrants, args);
+    if args.service {
+        service::run(&mut entrants, &different, &Query::nearest(args.k), args.rounds)?;
+    }
     Ok(())
 }
 
@@ -165,7 +173,7 @@ fn print_table(
     println!(
         "\n{name}: k = {k}, density {density}, one thread, µs a query, median of {rounds} rounds"
     );
-    let line = |cells: [String; 7]| {
+    let line = |cells: [String; 8]| {
         let shown = if args.peer.is_some() { &cells[1..] } else { &cells[1..5] };
         println!(
             "{:<13}{}",
@@ -176,12 +184,23 @@ fn print_table(
     let (repeated, different) =
         (format!("{OBJECT_SETS} x {repeated}"), format!("{different} cold"));
     line(
-        ["method", "build s", "index MB", &repeated, &different, "peer", "peer / ours"]
-            .map(String::from),
+        [
+            "method",
+            "build s",
+            "index MB",
+            &repeated,
+            &different,
+            "peer",
+            "peer / ours",
+            "peer / cold",
+        ]
+        .map(String::from),
     );
     for entrant in entrants {
-        let ratio =
-            entrant.peer.median().zip(entrant.repeated.median()).map(|(peer, ours)| peer / ours);
+        let ratio = |ours: &Timings| {
+            let medians = entrant.peer.median().zip(ours.median());
+            medians.map_or("-".into(), |(peer, ours)| format!("{:.2}", peer / ours))
+        };
         line([
             entrant.method.to_string(),
             format!("{:.2}", entrant.build.as_secs_f64()),
@@ -189,7 +208,8 @@ fn print_table(
             entrant.repeated.cell(),
             entrant.different.cell(),
             entrant.peer.cell(),
-            ratio.map_or("-".into(), |ratio| format!("{ratio:.2}")),
+            ratio(&entrant.repeated),
+            ratio(&entrant.different),
         ]);
     }
     if entrants
