@@ -50,7 +50,7 @@ pub(crate) struct Buckets {
 
 impl Buckets {
     /// From (hub, entry) pairs in ascending order.
-    pub(crate) fn new(pairs: &[(u32, u64)]) -> Result<Self> {
+    pub(crate) fn new(pairs: &[(u32, u64)], vertices: usize) -> Result<Self> {
         let lists = pairs.chunk_by(|a, b| a.0 == b.0);
         let rooms = lists.clone().map(|list| words_of(size_for(list.len().min(HEAD))));
         let (hubs, words) = rooms.fold((0, 2 + BLOCK), |(hubs, sum), room| (hubs + 1, sum + room));
@@ -58,7 +58,7 @@ impl Buckets {
             return Err(Error::new(ErrorKind::Limit, "the buckets are past the limit of 32 GiB"));
         }
         let mut buckets = Self {
-            directory: Directory::with_capacity(hubs),
+            directory: Directory::for_share(hubs, vertices),
             words: Vec::with_capacity(words),
             vacant: [0; _],
             tails: FxHashMap::default(),

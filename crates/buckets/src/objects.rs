@@ -1,7 +1,9 @@
 //! The object index: the sites' labels, filed by hub.
 
 use rayon::prelude::*;
-use roadknn_graph_core::{Cost, Direction, LabelIndex, ObjectId, Result, SiteIndex, Vertex};
+use roadknn_graph_core::{
+    Cost, Direction, LabelIndex, ObjectId, Result, SiteIndex, Vertex, prefetch,
+};
 use rustc_hash::FxHashMap;
 
 use crate::buckets::{Buckets, Edit};
@@ -62,7 +64,7 @@ impl<L: LabelIndex> BucketSites<L> {
                 pairs = tasks.map(pairs_of).collect::<Vec<_>>().concat();
                 pairs.par_sort_unstable();
             }
-            Buckets::new(&pairs)
+            Buckets::new(&pairs, labels.graph().vertex_count())
         };
         let sides = if labels.graph().is_symmetric() { 1 } else { 2 };
         let tabled = sites.len() <= COLUMNS && labels.graph().fits::<u32>();
@@ -84,6 +86,17 @@ impl<L: LabelIndex> BucketSites<L> {
     #[inline]
     pub(crate) fn side(&self, direction: Direction) -> &Buckets {
         &self.sides[if direction == Direction::Outbound { 0 } else { self.sides.len() - 1 }]
+    }
+
+    /// Hubs, rooms and slots all start out in the order of the vertices. So much of what a query of
+    /// a dense set reads lies where its source does, and can be on its way while the label is.
+    #[inline(always)]
+    pub(crate) fn prefetch_around(&self, source: Vertex, direction: Direction) {
+        let (buckets, vertices) = (self.side(direction), self.labels.graph().vertex_count());
+        let slot = (source.index() as u64 * self.slots.len() as u64 / vertices as u64) as usize;
+        let room = buckets.directory.start_near(source.index());
+        (0..8).for_each(|line| prefetch(&buckets.words, (room + 16).wrapping_sub(8 * line)));
+        (0..4).for_each(|line| prefetch(&self.slots, (slot + 5 * line).wrapping_sub(8)));
     }
 
     /// The table that a query in `direction` can read in their place.

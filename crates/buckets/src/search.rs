@@ -12,7 +12,7 @@ use std::hint::select_unpredictable;
 
 use roadknn_graph_core::{
     Collector, Cost, Counter, Counts, Direction, Graph, KnnSearch, LabelIndex, Packing, Result,
-    Vertex, Work,
+    Vertex, Work, prefetch,
 };
 
 use crate::BucketSites;
@@ -22,6 +22,12 @@ use crate::table::{BLANK, Table};
 
 /// Up to this many candidates, comparing all pairs is quicker than a sort that branches.
 const RANKED_UP_TO: usize = 64;
+
+/// The slots of a larger set are unlikely to be in the cache.
+const CACHED_SLOTS: usize = 4096;
+
+/// About as many hubs as a query of a dense set reads.
+const HUBS_AHEAD: usize = 20;
 
 /// A kNN searcher over the labels of `L`.
 ///
@@ -136,6 +142,26 @@ impl<L: LabelIndex, C: Counter> Job for Question<'_, '_, L, C> {
         let any_slot = key(1) - 1;
         let mut limit = key(found.radius()) | any_slot;
         let (start_of, words) = (buckets.directory.starts(kernels), &buckets.words[..]);
+        if buckets.directory.is_direct() {
+            sites.prefetch_around(source, direction);
+            if L::STORED {
+                // So short a loop has all its misses in flight at once.
+                let (mut left, radius) = (HUBS_AHEAD, found.radius());
+                labels.label(
+                    scratch,
+                    source,
+                    direction,
+                    radius,
+                    #[inline(always)]
+                    |hub, _| {
+                        prefetch(words, start_of(hub));
+                        prefetch(words, start_of(hub) + 8);
+                        left = left.saturating_sub(1);
+                        if left == 0 { 0 } else { radius }
+                    },
+                );
+            }
+        }
         let visits = &mut lists.visits;
         visits.clear();
         labels.label(
@@ -146,6 +172,8 @@ impl<L: LabelIndex, C: Counter> Job for Question<'_, '_, L, C> {
             #[inline(always)]
             |hub, cost| {
                 let (start, shift) = (start_of(hub), key(cost));
+                // The k-th entry is found through the header, and must not wait for a second miss.
+                prefetch(words, start + 8);
                 let (nearest, len) = (words[start + 1] + shift, words[start] as u32 as usize);
                 let kth = words[start + select_unpredictable(len < k, len + 1, k)];
                 limit = limit.min((kth + shift) | any_slot);
@@ -158,6 +186,11 @@ impl<L: LabelIndex, C: Counter> Job for Question<'_, '_, L, C> {
         }
 
         let entries = lists.collect(kernels, buckets, limit);
+        if sites.slots.len() > CACHED_SLOTS {
+            for &key in &lists.keys[..entries] {
+                prefetch(&sites.slots, packing.vertex(key).index());
+            }
+        }
         lists.keep_lowest(packing, entries, sites.slots.len());
         counter.count(Work::Settled, lists.visits.len() as u64);
         counter.count(Work::BorderSteps, entries as u64);

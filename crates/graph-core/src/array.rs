@@ -10,7 +10,7 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use memmap2::Mmap;
+use memmap2::{Mmap, MmapMut};
 
 /// An immutable slice that owns its memory or shares a mapped file. A clone copies no items.
 #[derive(Clone)]
@@ -34,10 +34,32 @@ struct Plain<T>(Vec<T>);
 
 impl<T> RefUnwindSafe for Plain<T> {}
 
+const HUGE_PAGE: usize = 2 << 20;
+/// A larger vector is not moved to huge pages, since for a moment it would be held twice.
+const LARGEST_COPY: usize = 1 << 29;
+
+/// Zeros on huge pages, for an array that fills most of one. Queries read a few lines here and there,
+/// and with small pages nearly each of those reads also misses the TLB.
+fn huge_pages(bytes: usize) -> Option<MmapMut> {
+    if bytes < HUGE_PAGE / 2 || !cfg!(target_os = "linux") {
+        return None;
+    }
+    let pages = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE)).ok()?;
+    // It is only a hint.
+    #[cfg(target_os = "linux")]
+    let _ = pages.advise(memmap2::Advice::HugePage);
+    Some(pages)
+}
+
 impl<T: Pod + Send + Sync> Array<T> {
     /// An array that starts on a cache line, as a mapped one does. `fill` receives `len` zeros.
     pub fn aligned(len: usize, fill: impl FnOnce(&mut [T])) -> Self {
         let bytes = len * size_of::<T>();
+        if let Some(mut pages) = huge_pages(bytes) {
+            fill(bytemuck::cast_slice_mut(&mut pages[..bytes]));
+            let owner = Arc::new(pages);
+            return Self { items: bytemuck::cast_slice::<_, T>(&owner[..bytes]).into(), owner };
+        }
         let mut lines = vec![CacheLine::zeroed(); bytes.div_ceil(size_of::<CacheLine>())];
         let storage: &mut [u8] = bytemuck::cast_slice_mut(&mut lines);
         fill(bytemuck::cast_slice_mut(&mut storage[..bytes]));
@@ -69,6 +91,9 @@ impl Array<u8> {
 
 impl<T: Pod + Send + Sync> From<Vec<T>> for Array<T> {
     fn from(mut items: Vec<T>) -> Self {
+        if (HUGE_PAGE / 2..LARGEST_COPY).contains(&size_of_val(&items[..])) {
+            return Self::aligned(items.len(), |copy| copy.copy_from_slice(&items));
+        }
         items.shrink_to_fit();
         let owner = Arc::new(Plain(items));
         Self { items: owner.0.as_slice().into(), owner }

@@ -12,6 +12,9 @@ pub trait LabelIndex: NetworkIndex {
     /// What one thread needs to produce labels. It stays small, whatever the size of the graph.
     type Scratch: Clone + Default + Send + Sync + std::fmt::Debug;
 
+    /// Whether a label is stored, so that reading its start twice costs next to nothing.
+    const STORED: bool = false;
+
     /// Calls `visit` with each hub of a label and its cost, as far as that is at most `limit`.
     /// `visit` returns the limit from then on, which must not grow.
     ///

@@ -82,6 +82,7 @@ impl Labels {
 
 impl LabelIndex for Hub {
     type Scratch = ();
+    const STORED: bool = true;
 
     #[inline(always)]
     fn label(

@@ -32,8 +32,8 @@ fn a_released_map_still_opens_whole() {
     let out = desk.ok("query format-1-map.rknn --objects amenity=pharmacy --from 10.0052,54.0031 -k 2 --format geojson");
     let features = &serde_json::from_str::<Value>(&out).unwrap()["features"];
     let second = &features[1]["properties"];
-    assert_eq!((&second["name"], &second["cost"]), (&json!("@NAME@"), &json!(0.0)));
-    assert_eq!(features[1]["geometry"]["coordinates"].as_array().unwrap().len(), 0);
+    assert_eq!((&second["name"], &second["cost"]), (&json!("Harbour Pharmacy"), &json!(68.3)));
+    assert_eq!(features[1]["geometry"]["coordinates"].as_array().unwrap().len(), 12);
     assert!(desk.ok("info format-1-map.rknn").contains("profile            car"));
 }
 

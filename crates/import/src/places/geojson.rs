@@ -68,7 +68,7 @@ pub(super) fn open(
     text.read_to_end(&mut bytes)?;
     let text = String::from_utf8(bytes).unwrap_or_else(|error| {
         notices.push(
-            Notice::note(path, "it is not UTF-8, and was read as Windows-1252")
+            Notice::warning(path, "it is not UTF-8, and was read as Windows-1252")
                 .settled_by("encoding"),
         );
         WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()

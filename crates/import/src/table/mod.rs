@@ -86,6 +86,10 @@ fn decode(cell: &[u8]) -> Cow<'_, str> {
 }
 
 fn cells_of(line: &[u8], separator: u8) -> Vec<String> {
+    // Setting up a reader takes longer than opening an index does.
+    if !line.contains(&b'"') {
+        return line.split(|&byte| byte == separator).map(|cell| decode(cell).into()).collect();
+    }
     let record = reader(separator).from_reader(line).byte_records().next();
     record.iter().flatten().flatten().map(|cell| decode(cell).into()).collect()
 }
@@ -275,6 +279,6 @@ impl<'a, L: Layout> Table<'a, L> {
     pub(crate) fn encoding_notice(&self, path: &Path) -> Option<Notice> {
         let text =
             format!("line {} is not UTF-8, and was read as Windows-1252", self.legacy.get()?);
-        Some(Notice::note(path, text).settled_by("encoding"))
+        Some(Notice::warning(path, text).settled_by("encoding"))
     }
 }
