@@ -16,12 +16,12 @@ pub(crate) enum Destination {
 
 impl Destination {
     pub(crate) fn open(path: Option<&Path>) -> io::Result<Self> {
+        // Opened anew, it would not share the shell's position in the file.
+        let path = path.filter(|path| *path != Path::new("/dev/stdout"));
         let Some(path) = path else { return Ok(Self::Stream(Box::new(io::stdout().lock()))) };
         let old = fs::metadata(path).ok();
         // A device or a pipe must not be replaced, and neither must a file that the shell has opened.
-        let open = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
-            .iter()
-            .any(|at| path.starts_with(at));
+        let open = ["/dev/stderr", "/dev/fd", "/proc"].iter().any(|at| path.starts_with(at));
         if open || old.as_ref().is_some_and(|old| !old.is_file()) {
             return Ok(Self::Stream(Box::new(File::options().append(true).open(path)?)));
         }

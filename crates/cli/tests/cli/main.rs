@@ -62,3 +62,14 @@ fn the_readme_shows_what_its_first_command_prints_and_draws() {
     assert!(out.lines().count() > 1 && readme.contains(&out), "{out}");
     assert!(desk.read("nearest.svg") == read("docs/images/nearest.svg").as_bytes());
 }
+
+#[cfg(unix)]
+#[test]
+fn output_to_dev_stdout_shares_the_file_with_the_shell() {
+    let (desk, line) = (Desk::new(), "query harbourtown.osm --objects amenity=cafe --from 10,54");
+    let mut file = fs::File::create(desk.0.path().join("log")).unwrap();
+    let mut command = desk.command(&format!("{line} -o /dev/stdout"));
+    assert!(command.stdout(file.try_clone().unwrap()).status().unwrap().success());
+    std::io::Write::write_all(&mut file, b"done").unwrap();
+    assert_eq!(desk.read("log"), (desk.ok(line) + "done").as_bytes());
+}

@@ -11,18 +11,41 @@ use crate::{malformed, quoted};
 /// Rows are taken as one-way once this share of them has a row for the way back.
 const SHARE_WITH_REVERSE: f64 = 0.1;
 
-/// Whether a cell of a `oneway` column opens the way along the edge, and against it.
-pub(super) fn mark(cell: &str) -> Result<[bool; 2]> {
-    match cell.to_lowercase().trim_end_matches(".0") {
-        "true" | "yes" | "1" | "t" | "y" | "ft" | "wahr" | "vrai" => Ok([true, false]),
-        "-1" | "reverse" | "reversed" | "tf" => Ok([false, true]),
-        "false" | "no" | "0" | "2" | "f" | "n" | "b" | "unknown" | "" | "falsch" | "faux" => {
-            Ok([true, true])
-        }
-        _ => Err(malformed(format!(
-            "the oneway {} is neither true nor false",
-            quoted(cell.as_bytes())
-        ))),
+const FORWARD: [bool; 2] = [true, false];
+const BACKWARD: [bool; 2] = [false, true];
+const BOTH: [bool; 2] = [true; 2];
+
+/// The cells of a `oneway` column. F, T and N are false, true and no, unless other cells show that
+/// the column has the codes of GIS data, in which they are forward, backward and neither.
+#[derive(Default)]
+pub(super) struct Marks {
+    /// The ways that each cell opens, along the edge and against it: as a truth value, and as a code.
+    readings: Vec<[[bool; 2]; 2]>,
+    coded: bool,
+}
+
+impl Marks {
+    pub(super) fn add(&mut self, cell: &str) -> Result<()> {
+        let lower = cell.to_lowercase();
+        self.coded |= matches!(&*lower, "b" | "ft" | "tf");
+        self.readings.push(match lower.trim_end_matches(".0") {
+            "f" => [BOTH, FORWARD],
+            "t" => [FORWARD, BACKWARD],
+            "n" => [BOTH, [false; 2]],
+            "true" | "yes" | "1" | "y" | "ft" | "wahr" | "vrai" => [FORWARD; 2],
+            "-1" | "reverse" | "reversed" | "tf" => [BACKWARD; 2],
+            "false" | "no" | "0" | "2" | "b" | "unknown" | "" | "falsch" | "faux" => [BOTH; 2],
+            _ => {
+                let cell = quoted(cell.as_bytes());
+                return Err(malformed(format!("the oneway {cell} is neither true nor false")));
+            }
+        });
+        Ok(())
+    }
+
+    /// `None` if the table has no such column.
+    fn of(&self, row: usize) -> Option<[bool; 2]> {
+        Some(self.readings.get(row)?[usize::from(self.coded)])
     }
 }
 
@@ -30,7 +53,7 @@ pub(super) fn mark(cell: &str) -> Result<[bool; 2]> {
 pub(super) fn apply(
     all: &mut Roads<u32>,
     costs: &[Costs],
-    marks: &[Option<[bool; 2]>],
+    marks: &Marks,
     (layout, names): (&EdgeLayout, &[String]),
     one_way: Option<bool>,
 ) -> String {
@@ -43,12 +66,18 @@ pub(super) fn apply(
     let (one_way, about) = match (one_way, layout.signs, layout.one_way) {
         (Some(true), ..) => (one_way, "rows are one-way".into()),
         (Some(false), ..) => (one_way, "rows are two-way".into()),
-        (None, Some([_, back]), _) => (
-            Some(false),
-            format!("the way back costs {:?}, and a negative cost means no entry", names[back]),
-        ),
+        (None, Some([_, sign]), _) => {
+            let back = layout.cost.map_or(sign, |(there, back)| back.unwrap_or(there));
+            let (back, sign) = (&names[back], &names[sign]);
+            (
+                Some(false),
+                format!("the way back costs {back:?}, and a negative {sign:?} means no entry"),
+            )
+        }
         (None, None, Some(column)) => {
-            (None, format!("rows are one-way where {:?} says so", names[column]))
+            let codes = ": F or FT is forward, T or TF backward, B both ways and N closed";
+            let codes = if marks.coded { codes } else { "" };
+            (None, format!("rows are one-way where {:?} says so{codes}", names[column]))
         }
         _ if directed || layout.osmnx => {
             (Some(true), format!("rows are one-way, as in a directed graph ({count})"))
@@ -56,16 +85,14 @@ pub(super) fn apply(
         _ => (Some(false), format!("rows are two-way, since only {count}")),
     };
     // A two-way street of a directed graph is two rows, each with its own weight.
-    let two_way = |(road, mark): (&crate::streets::Road<u32>, &Option<[bool; 2]>)| {
-        (*mark == Some([true; 2])).then_some(road.ends)
-    };
-    let two_way = FxHashSet::from_iter(all.roads.iter().zip(marks).filter_map(two_way));
+    let two_way = (0..all.roads.len()).filter(|&row| marks.of(row) == Some(BOTH));
+    let two_way = FxHashSet::from_iter(two_way.map(|row| all.roads[row].ends));
     let doubled = two_way.iter().all(|&[from, to]| two_way.contains(&[to, from]));
-    for ((road, costs), mark) in all.roads.iter_mut().zip(costs).zip(marks) {
-        let open = match (one_way, mark) {
+    for (row, (road, costs)) in all.roads.iter_mut().zip(costs).enumerate() {
+        let open = match (one_way, marks.of(row)) {
             (Some(one_way), _) => [true, !one_way],
-            (None, Some([true, true])) if doubled && road.ends[0] != road.ends[1] => [true, false],
-            (None, mark) => mark.unwrap_or([true; 2]),
+            (None, Some(BOTH)) if doubled && road.ends[0] != road.ends[1] => FORWARD,
+            (None, mark) => mark.unwrap_or(BOTH),
         };
         road.weights = [0, 1].map(|side| costs.both[side].filter(|_| open[side]));
     }

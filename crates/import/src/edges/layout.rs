@@ -125,13 +125,14 @@ impl EdgeLayout {
 
 impl Layout for EdgeLayout {
     fn is_row(&self, cells: &[&str]) -> bool {
-        let telling = self.cost.map(|cost| cost.0).or(self.points.map(|points| points[0][0]));
-        let cell = telling
-            .or(self.geometry)
-            .or(self.ends.map(|ends| ends[0]))
-            .and_then(|at| cells.get(at));
+        let cell = self.telling().first().and_then(|&at| cells.get(at));
         cell.is_some_and(|cell| {
             cell.starts_with(|c: char| c.is_ascii_digit() || "-.".contains(c)) || cell.contains('(')
         }) && cell.is_some_and(|cell| cell.contains(|c: char| c.is_ascii_digit()))
+    }
+
+    fn telling(&self) -> Vec<usize> {
+        let number = self.cost.map(|cost| cost.0).or(self.points.map(|points| points[0][0]));
+        number.or(self.geometry).or(self.ends.map(|ends| ends[0])).into_iter().collect()
     }
 }

@@ -7,6 +7,7 @@ mod weights;
 
 use std::path::Path;
 
+use directions::Marks;
 use layout::EdgeLayout;
 pub(crate) use layout::{EDGE_ROLES, Settings};
 pub(crate) use nodes::NODE_ROLES;
@@ -42,7 +43,7 @@ pub(crate) fn read(
 
     let mut weights = Weights::new(&layout, &table.names, settings)?;
     let mut numbers = Numbers::new(settings.dialect.decimal_comma, table.separator);
-    let (mut all, mut marks) = (Roads { roads: Vec::new(), points: Vec::new() }, Vec::new());
+    let (mut all, mut marks) = (Roads { roads: Vec::new(), points: Vec::new() }, Marks::default());
     while let Some(line) = table.next_row()? {
         let mut add = || {
             let shape = layout
@@ -61,9 +62,7 @@ pub(crate) fn read(
                 *vertex = nodes
                     .vertex(layout.ends.map(|columns| table.cell(columns[end])).as_deref(), at)?;
             }
-            marks.push(
-                layout.one_way.map(|column| directions::mark(&table.cell(column))).transpose()?,
-            );
+            layout.one_way.map_or(Ok(()), |column| marks.add(&table.cell(column)))?;
             weights.add(&table, line);
             let start = all.points.len();
             all.points.extend(shape);
@@ -76,7 +75,7 @@ pub(crate) fn read(
     if all.roads.is_empty() {
         return Err(malformed("the table has no edges"));
     }
-    context.notices.extend(table.encoding_notice(path));
+    context.notices.extend(table.notices(path));
 
     let plane = nodes.plane(layout.in_degrees, settings.planar);
     if let Some(plane) = plane {
@@ -117,6 +116,11 @@ pub(crate) fn read(
         Some(Plane::Planar) => Notice::note(path, "coordinates are planar"),
         None => note("the network has no coordinates".into(), "coordinates"),
     });
+    if plane.is_some() && weights::are_coarse(&costs) {
+        let text = "most weights have one digit, and a position along an edge is rounded to as few; \
+                    for finer costs write the weights with more decimals, as in 5.00";
+        context.notices.push(Notice::note(path, text));
+    }
     Ok(RoadMap::new(graph, streets.transpose()?, None))
 }
 

@@ -37,6 +37,10 @@ impl Layout for NodeLayout {
     fn is_row(&self, cells: &[&str]) -> bool {
         self.point.look_filled(cells)
     }
+
+    fn telling(&self) -> Vec<usize> {
+        self.point.columns()
+    }
 }
 
 pub(super) fn point(
@@ -116,7 +120,7 @@ impl Nodes {
         let text =
             format!("nodes are named by {:?}, and placed by {position}", table.names[layout.id]);
         context.notices.push(Notice::note(path, text).settled_by("node_column"));
-        context.notices.extend(table.encoding_notice(path));
+        context.notices.extend(table.notices(path));
         context.files.push(path.into());
         self.in_degrees = matches!(layout.point, PointColumns::Pair(_, true));
         self.listed_in = Some(path.display().to_string());

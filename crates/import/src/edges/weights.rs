@@ -20,6 +20,12 @@ pub(super) struct Costs {
     pub(super) both: [Option<Cost>; 2],
 }
 
+/// Whether most edges are under ten units, so that places along one often tie.
+pub(super) fn are_coarse(costs: &[Costs]) -> bool {
+    let all = || costs.iter().flat_map(|costs| costs.both).flatten();
+    2 * all().filter(|&cost| cost < 10).count() > all().count()
+}
+
 /// Holds the cells until all are seen, since any of them may show which mark is the decimal one.
 pub(super) struct Weights {
     /// Two of weights and two of signs, or none where lengths stand in.

@@ -29,19 +29,23 @@ pub(crate) struct TagFilter {
 }
 
 impl TagFilter {
-    /// A tag may hold several values, with semicolons between.
     pub(crate) fn matches(&self, key: &str, value: &str) -> bool {
-        key == self.key
-            && (self.values == value || value.split(';').any(|one| self.names(one.trim())))
+        key == self.key && Self::takes(&self.values, value)
     }
 
-    fn names(&self, value: &str) -> bool {
-        self.values == "*" || self.values.split(',').any(|wanted| wanted.trim() == value)
+    /// Whether a filter's `values` take a tag's, which may be several with semicolons between.
+    pub(crate) fn takes(values: &str, value: &str) -> bool {
+        values == value || value.split(';').any(|one| Self::names(values, one))
+    }
+
+    fn names(values: &str, value: &str) -> bool {
+        values == "*" || values.split(',').any(|wanted| wanted.trim() == value.trim())
     }
 
     /// Whether it matches all that `other` does.
     pub(super) fn covers(&self, other: &Self) -> bool {
-        self.key == other.key && other.values.split(',').all(|value| self.names(value.trim()))
+        self.key == other.key
+            && other.values.split(',').all(|value| Self::names(&self.values, value))
     }
 }
 

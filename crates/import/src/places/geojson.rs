@@ -83,6 +83,7 @@ pub(super) fn open(
         .settled_by("column"));
     }
     let id = header.given("id").or(header.position("id"));
+    let has_ids = id.is_some() || features.iter().any(|feature| feature.id.is_some());
     let carried = Vec::from_iter(
         (0..names.len()).filter(|&column| Some(column) != id && !options.skip_fields),
     );
@@ -94,7 +95,9 @@ pub(super) fn open(
                 id.map(cell).into_iter().chain(feature.id.clone()).find(|name| !name.is_empty());
             let centre = feature.shape.as_ref().and_then(|shape| shape.centre(plane));
             rows.push(Row {
-                name: name.unwrap_or_else(|| number.to_string()),
+                name: name.unwrap_or_else(|| {
+                    if has_ids { super::unnamed_row(number) } else { number.to_string() }
+                }),
                 line: Some(feature.line),
                 position: centre.map_or_else(
                     || Position::Unusable("has no usable geometry".into()),

@@ -19,7 +19,7 @@ use crate::{Notice, malformed};
 #[non_exhaustive]
 pub struct NamedPlace {
     /// The row's `id` column, else its vertex id, else its row number from 1. A place of a map is
-    /// named as in `node/17`.
+    /// named as in `node/17`, and a position whose `id` is blank as in `row 17`.
     pub name: String,
     /// Where it is on the network.
     pub place: Place,
@@ -83,6 +83,11 @@ impl Source for Listed {
     fn notices(&self) -> Vec<Notice> {
         self.1.clone()
     }
+}
+
+/// The name of a row with no id among rows that have them, one of which may be its bare number.
+fn unnamed_row(number: u64) -> String {
+    format!("row {number}")
 }
 
 pub(crate) fn scientific(id: &str) -> Error {

@@ -45,7 +45,8 @@ impl PlaceOptions {
     }
 
     /// Takes only the rows that have this value in this column or tag, in any letter case. A row
-    /// must pass one of the filters of each column.
+    /// must pass one of the filters of each column. A tag's value is written as for
+    /// [`tagged`](Self::tagged).
     #[must_use]
     pub fn filter(mut self, column: impl Into<String>, value: impl Into<String>) -> Self {
         self.filters.push((column.into(), value.into()));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use roadknn_graph_core::{Error, Graph, Result, Vertex};
 
 use super::sieve::Sieve;
-use super::{Opened, PlaceOptions, Position, Row, Source, scientific};
+use super::{Opened, PlaceOptions, Position, Row, Source, scientific, unnamed_row};
 use crate::plane::Plane;
 use crate::shape::Shape;
 use crate::table::{Columns, Header, Layout, Numbers, PointColumns, Table, degrees};
@@ -48,13 +48,7 @@ impl PlaceLayout {
     }
 
     fn uses(&self, column: usize) -> bool {
-        self.id == Some(column)
-            || match self.whereabouts {
-                Whereabouts::Vertex(used) | Whereabouts::Point(PointColumns::Geometry(used)) => {
-                    used == column
-                }
-                Whereabouts::Point(PointColumns::Pair(used, _)) => used.contains(&column),
-            }
+        self.id == Some(column) || self.telling().contains(&column)
     }
 }
 
@@ -67,6 +61,13 @@ impl Layout for PlaceLayout {
             Whereabouts::Point(columns) => columns.look_filled(cells),
         }
     }
+
+    fn telling(&self) -> Vec<usize> {
+        match self.whereabouts {
+            Whereabouts::Vertex(column) => vec![column],
+            Whereabouts::Point(columns) => columns.columns(),
+        }
+    }
 }
 
 struct Rows {
@@ -77,6 +78,8 @@ struct Rows {
     numbers: Numbers,
     sieve: Sieve,
     fields: Vec<usize>,
+    /// Columns that would be fields if they had names, each with the first line that fills it.
+    unnamed: Vec<(usize, Option<u64>)>,
     count: u64,
     /// What to say if a file with no header turns out not to be a list of vertices.
     no_header: String,
@@ -102,11 +105,10 @@ pub(super) fn open(
         .is_some_and(|layout| matches!(layout.whereabouts, Whereabouts::Point(_)));
     let names = if table.layout.is_some() { &table.names[..] } else { &[] };
     let carried = |&column: &usize| {
-        !options.skip_fields
-            && !names[column].is_empty()
-            && table.layout.as_ref().is_some_and(|layout| !layout.uses(column))
+        !options.skip_fields && table.layout.as_ref().is_some_and(|layout| !layout.uses(column))
     };
-    let fields = Vec::from_iter((0..names.len()).filter(carried));
+    let (unnamed, fields): (Vec<_>, Vec<_>) =
+        (0..names.len()).filter(carried).partition(|&column| names[column].is_empty());
     let columns = fields.iter().map(|&column| names[column].clone()).collect();
     let rows = Rows {
         path: path.into(),
@@ -115,6 +117,7 @@ pub(super) fn open(
         numbers: Numbers::new(options.dialect.decimal_comma, table.separator),
         sieve: Sieve::new(options, names)?,
         fields,
+        unnamed: unnamed.into_iter().map(|column| (column, None)).collect(),
         count: 0,
         no_header,
         table,
@@ -136,11 +139,15 @@ impl Source for Rows {
                 .as_ref()
                 .and_then(|layout| layout.id)
                 .map(|column| self.table.cell(column));
-            let name = match (id.filter(|id| !id.is_empty()), &position) {
-                (Some(id), _) => id.into_owned(),
-                (None, Position::Vertex(vertex)) => self.graph.id(*vertex).to_string(),
+            let name = match (id, &position) {
+                (Some(id), _) if !id.is_empty() => id.into_owned(),
+                (_, Position::Vertex(vertex)) => self.graph.id(*vertex).to_string(),
+                (Some(_), _) => unnamed_row(self.count),
                 (None, _) => self.count.to_string(),
             };
+            for (column, first) in &mut self.unnamed {
+                *first = first.or((!self.table.cell(*column).is_empty()).then_some(line));
+            }
             let fields =
                 self.fields.iter().map(|&column| self.table.cell(column).into_owned()).collect();
             return Ok(Some(Row { name, line: Some(line), position, fields }));
@@ -149,11 +156,12 @@ impl Source for Rows {
     }
 
     fn notices(&self) -> Vec<Notice> {
-        self.table
-            .encoding_notice(&self.path)
-            .into_iter()
-            .chain(self.sieve.notice(&self.path))
-            .collect()
+        let unnamed = self.unnamed.iter().filter_map(|&(column, line)| {
+            let (number, line) = (column + 1, line?);
+            let text = format!("column {number} has no name in the header, so its cells, from line {line}, are left out");
+            Some(Notice::note(&self.path, text))
+        });
+        self.table.notices(&self.path).chain(unnamed).chain(self.sieve.notice(&self.path)).collect()
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 use roadknn_graph_core::Result;
 
 use super::PlaceOptions;
+use crate::osm::TagFilter;
 use crate::table::{Columns, Header};
 use crate::{Notice, malformed};
 
@@ -18,6 +19,8 @@ pub(super) struct Sieve {
     wanted: Vec<(usize, String, Vec<String>)>,
     /// Values of the first column, until a row passes.
     seen: Option<BTreeSet<String>>,
+    /// The cells are a map's tags.
+    tags: bool,
 }
 
 impl Sieve {
@@ -33,13 +36,24 @@ impl Sieve {
                 None => wanted.push((column, name.clone(), vec![value.trim().to_lowercase()])),
             }
         }
-        Ok(Self { wanted, seen: Some(BTreeSet::new()) })
+        Ok(Self { wanted, seen: Some(BTreeSet::new()), tags: false })
+    }
+
+    /// Reads the wanted values as a [`TagFilter`] does.
+    pub(super) fn of_tags(self) -> Self {
+        Self { tags: true, ..self }
     }
 
     #[inline]
     pub(super) fn passes<T: AsRef<str>>(&mut self, cell: impl Fn(usize) -> T) -> bool {
         let passes = self.wanted.iter().all(|(column, _, values)| {
-            values.contains(&cell(*column).as_ref().trim().to_lowercase())
+            let cell = cell(*column).as_ref().trim().to_lowercase();
+            let takes = |values: &String| TagFilter::takes(values, &cell);
+            if self.tags && !cell.is_empty() {
+                values.iter().any(takes)
+            } else {
+                values.contains(&cell)
+            }
         });
         match &mut self.seen {
             Some(_) if passes => self.seen = None,

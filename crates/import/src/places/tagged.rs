@@ -15,7 +15,7 @@ pub(super) fn open(tag: &str, map: &RoadMap, options: &PlaceOptions) -> Result<O
     columns.dedup();
     columns.retain(|_| !options.skip_fields);
     let keys = Vec::from_iter(options.filters.iter().map(|filter| filter.0.clone()));
-    let (mut sieve, mut rows) = (Sieve::new(options, &keys)?, Vec::new());
+    let (mut sieve, mut rows) = (Sieve::new(options, &keys)?.of_tags(), Vec::new());
     for place in catalogue.find(&filter)? {
         let value =
             |key: &String| catalogue.tags(place).find(|tag| tag.0 == key).map_or("", |tag| tag.1);

@@ -37,14 +37,14 @@ impl Columns {
     }
 
     /// Says why no line was taken for a header: a named column is missing, or else `otherwise`.
-    pub(crate) fn missing(&self, first_line: &[String], otherwise: &str) -> String {
-        let header = Header::new(first_line, self, "");
+    pub(crate) fn missing(&self, likeliest: &[String], otherwise: &str) -> String {
+        let header = Header::new(likeliest, self, "");
         let cause = match self.0.iter().find(|(_, name)| header.position(name).is_none()) {
             Some((_, name)) => format!("no header has a column {name:?}"),
             None => otherwise.into(),
         };
-        let shown = first_line.iter().take(20).map(|cell| crate::quoted(cell.as_bytes()));
-        format!("{cause}; the first line has {}", Vec::from_iter(shown).join(", "))
+        let shown = likeliest.iter().take(20).map(|cell| crate::quoted(cell.as_bytes()));
+        format!("{cause}; the line most like a header has {}", Vec::from_iter(shown).join(", "))
     }
 }
 
@@ -77,12 +77,13 @@ impl<'a> Header<'a> {
         Self { written, plain: written.iter().map(|name| plain(name)).collect(), given, setting }
     }
 
-    /// A column by its name, as written or nearly so, or by its number from 1.
+    /// A column by its number from 1, or by its name, as written or nearly so. The number comes
+    /// first, since the line may be a row that happens to hold it.
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
-        let numbered =
-            || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < self.plain.len());
+        let number = name.parse::<usize>().ok().filter(|at| (1..=self.plain.len()).contains(at));
+        let written = || self.written.iter().position(|other| other == name);
         let nearly = || self.plain.iter().position(|other| *other == plain(name));
-        self.written.iter().position(|other| other == name).or_else(nearly).or_else(numbered)
+        number.map(|number| number - 1).or_else(written).or_else(nearly)
     }
 
     /// Whether it has every column that the user has named.
@@ -157,6 +158,13 @@ impl<'a> Header<'a> {
 }
 
 impl PointColumns {
+    pub(crate) fn columns(self) -> Vec<usize> {
+        match self {
+            Self::Pair(columns, _) => columns.into(),
+            Self::Geometry(column) => vec![column],
+        }
+    }
+
     /// Whether the cells hold something like a position.
     pub(crate) fn look_filled(self, cells: &[&str]) -> bool {
         let cell = |column: usize| cells.get(column).map_or("", |cell| cell.trim_matches('"'));

@@ -2,6 +2,7 @@
 
 mod columns;
 mod numbers;
+mod top;
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -12,14 +13,12 @@ pub(crate) use columns::{Columns, Header, PointColumns};
 use csv::{ByteRecord, ReaderBuilder};
 use encoding_rs::{Encoding, WINDOWS_1252};
 pub(crate) use numbers::{Numbers, degrees};
-use roadknn_graph_core::{Error, Result};
+use roadknn_graph_core::Result;
+use top::{Candidate, Top};
 
-use crate::text::{self, Text};
+use crate::text::Text;
 use crate::{Notice, malformed};
 
-const SEPARATORS: [u8; 5] = *b" |\t;,";
-/// A header is looked for in this many lines, below any title.
-const HEADER_LINES: usize = 50;
 /// Appended to the input as a row. An unclosed quote would swallow the rest of the file unnoticed,
 /// and this row with it.
 const LAST_ROW: &[u8] = b"\n\0end\0\n";
@@ -46,12 +45,15 @@ impl Dialect {
 pub(crate) trait Layout {
     /// Whether these cells are data, as far as a glance tells.
     fn is_row(&self, cells: &[&str]) -> bool;
+
+    /// The columns that [`is_row`](Self::is_row) looks at.
+    fn telling(&self) -> Vec<usize>;
 }
 
 pub(crate) struct Table<'a, L> {
     /// `None` if no line is a header.
     pub(crate) layout: Option<L>,
-    /// The names of the columns or, with no layout, the cells of the first line.
+    /// The names of the columns or, with no layout, the cells of the line most like a header.
     pub(crate) names: Vec<String>,
     pub(crate) separator: u8,
     rows: csv::Reader<Box<dyn Read + Send + 'a>>,
@@ -61,14 +63,8 @@ pub(crate) struct Table<'a, L> {
     line: u64,
     /// The first line with a cell that was not UTF-8.
     legacy: Cell<Option<u64>>,
-}
-
-struct Candidate<L> {
-    layout: L,
-    names: Vec<String>,
-    separator: u8,
-    /// The number of lines and of bytes before the first row.
-    above: (u64, usize),
+    /// Which lines were not read as rows, if no name showed the header.
+    assumption: Option<String>,
 }
 
 fn reader(separator: u8) -> ReaderBuilder {
@@ -83,15 +79,6 @@ fn decode(cell: &[u8]) -> Cow<'_, str> {
         Ok(text) => text.trim().into(),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(cell).0.trim().to_owned().into(),
     }
-}
-
-fn cells_of(line: &[u8], separator: u8) -> Vec<String> {
-    // Setting up a reader takes longer than opening an index does.
-    if !line.contains(&b'"') {
-        return line.split(|&byte| byte == separator).map(|cell| decode(cell).into()).collect();
-    }
-    let record = reader(separator).from_reader(line).byte_records().next();
-    record.iter().flatten().flatten().map(|cell| decode(cell).into()).collect()
 }
 
 /// The numbers of the lines of `text` that read as rows, quotes aside.
@@ -116,86 +103,15 @@ fn rows_in(
 }
 
 impl<'a, L: Layout> Table<'a, L> {
-    /// The header is the last line that `recognise` takes before the first row.
+    /// `recognise` says what it would make of a line as the header.
     pub(crate) fn new(
         mut text: Text<'a>,
         recognise: impl Fn(&[String]) -> Result<Option<L>>,
     ) -> Result<Self> {
-        let (mut unread, mut first) = (Vec::new(), Vec::new());
-        // A title can look like an ambiguous header, so that error waits for a better line.
-        let mut found: Result<Option<Candidate<L>>> = Ok(None);
-        let is_row = |layout: &L, cells: &[String]| {
-            layout.is_row(&Vec::from_iter(cells.iter().map(|cell| &**cell)))
-        };
-        for number in 1..=HEADER_LINES as u64 {
-            let start = unread.len();
-            if !text::read_line(&mut text, &mut unread)
-                .map_err(|e| Error::from(e).at_line(number))?
-            {
-                break;
-            }
-            let line = &unread[start..];
-            if line.starts_with(b"PK\x03\x04") || line.starts_with(b"\xd0\xcf\x11\xe0") {
-                return Err(malformed("it is a workbook or an archive; save the sheet as CSV"));
-            }
-            if line.contains(&0) {
-                return Err(malformed("the file is not text").at_line(number));
-            }
-            if let Ok(Some(header)) = &found {
-                if is_row(&header.layout, &cells_of(line, header.separator)) {
-                    break;
-                }
-                // Any sentence has spaces, so they separate columns only if a row follows at once.
-                found = found.map(|header| header.filter(|header| header.separator != b' '));
-            }
-            // The separator that gives the most cells, and a space only where there is no other.
-            let split = SEPARATORS.map(|separator| (cells_of(line, separator), separator));
-            let rank = |(cells, separator): &(Vec<_>, u8)| {
-                if *separator == b' ' { cells.len().min(2) } else { cells.len() }
-            };
-            let mut split = Vec::from(split);
-            split.sort_by_key(rank);
-            let most = split.last().map_or(0, rank);
-            if first.iter().all(String::is_empty) {
-                first = split.last().map(|best| best.0.clone()).unwrap_or_default();
-            }
-            for (mut names, separator) in
-                split.into_iter().rev().filter(|one| most == 1 || one.0.len() > 1)
-            {
-                match recognise(&names) {
-                    Ok(None) => continue,
-                    Ok(Some(layout)) => {
-                        let mut above = (number, unread.len());
-                        // Columns that are named by their numbers need no header.
-                        let headless = is_row(&layout, &names);
-                        if headless {
-                            above = (number - 1, start);
-                            names = (1..=names.len()).map(|at| format!("column_{at}")).collect();
-                        }
-                        found = Ok(Some(Candidate { layout, names, separator, above }));
-                        if headless {
-                            return Self::start(text, unread, found?, first);
-                        }
-                    }
-                    Err(error) if !matches!(found, Ok(Some(_))) => {
-                        found = found.and(Err(error.at_line(number)))
-                    }
-                    Err(_) => {}
-                }
-                break;
-            }
-        }
-        Self::start(text, unread, found?, first)
-    }
-
-    fn start(
-        text: Text<'a>,
-        mut unread: Vec<u8>,
-        header: Option<Candidate<L>>,
-        first: Vec<String>,
-    ) -> Result<Self> {
+        let Top { header, likeliest, mut unread } = top::read(&mut text, recognise)?;
+        let assumption = header.as_ref().and_then(Candidate::assumption);
         let (layout, names, separator, (lines_above, bytes_above)) = match header {
-            Some(Candidate { layout, names, separator, above }) => {
+            Some(Candidate { layout, names, separator, above, .. }) => {
                 if let Some(line) =
                     rows_in(&unread[..above.1], &layout, separator, names.len()).next()
                 {
@@ -204,7 +120,7 @@ impl<'a, L: Layout> Table<'a, L> {
                 }
                 (Some(layout), names, separator, above)
             }
-            None => (None, first, b',', (0, 0)),
+            None => (None, likeliest, b',', (0, 0)),
         };
         unread.drain(..bytes_above);
         let input: Box<dyn Read + Send> = Box::new(Cursor::new(unread).chain(text).chain(LAST_ROW));
@@ -218,6 +134,7 @@ impl<'a, L: Layout> Table<'a, L> {
             lines_above,
             line: 0,
             legacy: Cell::new(None),
+            assumption,
         })
     }
 
@@ -275,10 +192,12 @@ impl<'a, L: Layout> Table<'a, L> {
         text
     }
 
-    /// Says so if a cell that was read was not UTF-8.
-    pub(crate) fn encoding_notice(&self, path: &Path) -> Option<Notice> {
-        let text =
-            format!("line {} is not UTF-8, and was read as Windows-1252", self.legacy.get()?);
-        Some(Notice::warning(path, text).settled_by("encoding"))
+    /// What was assumed of the header, and of the encoding of the cells that were read.
+    pub(crate) fn notices(&self, path: &Path) -> impl Iterator<Item = Notice> {
+        let legacy = self.legacy.get().map(|line| {
+            let text = format!("line {line} is not UTF-8, and was read as Windows-1252");
+            Notice::warning(path, text).settled_by("encoding")
+        });
+        self.assumption.clone().map(|text| Notice::note(path, text)).into_iter().chain(legacy)
     }
 }

@@ -126,6 +126,62 @@ fn an_unclear_file_names_its_cause_and_the_setting() {
 }
 
 #[test]
+fn columns_by_number_lose_no_row_as_a_header() {
+    let numbered = PlaceOptions::new().column("lon", "2").column("lat", "3");
+    for (top, name, said) in [
+        ("", "1", ""),
+        ("x,NA,NA\n", "2", "\"1\" (line 1) has \"NA\""),
+        ("x,,\ny,24.9.5,60.1\n", "3", "left out 2 places"),
+        ("name,a,b\nx,unknown,unknown\n", "2", "\"1\" (line 2) has \"unknown\""),
+        ("Clinics,,\nname,a,b\n", "1", "line 2 was taken as the header"),
+        ("Clinics\n,,\n", "1", "all above line 3 was taken as a title"),
+    ] {
+        // The row holds the numbers of the columns.
+        let (places, notices) = read(numbered.clone(), format!("{top}2,24.95,60.1\n")).expect(top);
+        assert_eq!((places.len(), &*places[0].name), (1, name), "{top}");
+        assert!(notices.contains(said) && notices.is_empty() == said.is_empty(), "{top}{notices}");
+    }
+    assert_fails(read(numbered.strict(true), "x,NA,NA\ny,24.95,60.1\n"), "f:1:");
+}
+
+#[test]
+fn an_unknown_header_is_shown_and_not_its_title() {
+    for title in ["Clinic list 2024\n\n", "sep=;\n"] {
+        let text = format!("{title}Name;Länge;Breite\na;24,95;60,1\n");
+        assert_fails(read(PlaceOptions::new(), text), "has \"Name\", \"Länge\", \"Breite\"");
+    }
+}
+
+#[test]
+fn blanks_in_the_header_or_the_ids_are_not_hidden() {
+    let notices = read(PlaceOptions::new(), ",lon,lat,,\n,24.95,60.1,,shut\n").unwrap().1;
+    assert!(notices.lines().count() == 1 && notices.contains("column 5 has no name"), "{notices}");
+    assert_eq!(
+        names(PlaceOptions::new(), "id,lon,lat\n2,24.95,60.1\n,24.95,60.1\n"),
+        ["2", "row 2"]
+    );
+}
+
+#[test]
+fn filters_on_tags_take_lists_as_tags_do() {
+    let map = in_metres(
+        Profile::Car,
+        &[
+            node(1, 0.0, 0.0, "amenity=cafe,cuisine=italian;Pizza"),
+            node(2, 1.0, 0.0, "amenity=cafe,cuisine=thai"),
+            node(3, 2.0, 0.0, "amenity=cafe"),
+            way(1, &[1, 2, 3], "highway=primary"),
+        ],
+    );
+    for (value, count) in
+        [("pizza", 1), ("italian;pizza", 1), ("pizza,thai", 2), ("*", 2), ("pi", 0)]
+    {
+        let places = PlaceOptions::new().filter("cuisine", value).tagged("amenity=cafe", &map);
+        assert_eq!(places.unwrap().count(), count, "{value}");
+    }
+}
+
+#[test]
 fn filters_pick_rows_and_keep_their_numbers() {
     let text =
         "kind,open,lon,lat\nbar,y,24.95,60.1\nCafe,y,24.95,60.1\ncafe,n,24.95,60.1\ninn,y,,\n";

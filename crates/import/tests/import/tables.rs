@@ -38,6 +38,10 @@ fn each_tool_s_table_is_read_as_that_tool_means_it() {
             [Some(9.0), Some(20.0)],
             "no entry",
         ),
+        ("u,v,oneway,length\n1,2,f,5\n2,3,t,4\n", [Some(9.0), None], "says so"),
+        ("u,v,oneway,length\n1,2,B,5\n3,2,T,4\n3,1,F,20\n", [Some(9.0), Some(20.0)], "is forward"),
+        ("u,v,oneway,length\n1,2,,5\n2,3,FT,4\n3,1,N,1\n", [Some(9.0), None], "N closed"),
+        ("u,v,length\n1,2,1\n2,3,2\n", [Some(3.0); 2], "more decimals"),
         (
             "source,target,length,reverse_cost\n1,2,5,6\n2,3,4,7\n",
             [Some(9.0), Some(13.0)],
@@ -62,6 +66,18 @@ fn each_tool_s_table_is_read_as_that_tool_means_it() {
         .edge_column("to", "a")
         .edge_column("cost", "c");
     assert_eq!(with(named.one_way(true), "a,b,c\n1,2,5\n2,3,4\n"), [None, Some(9.0)]);
+    let timed = "source,target,cost,reverse_cost,cost_s,reverse_cost_s\n1,3,1,7,10,20\n";
+    let (costs, notices) = both_ways(NetworkReader::new().metric(Metric::Time), timed);
+    assert!(
+        costs[1] == Some(20.0) && notices.contains("back costs \"reverse_cost_s\""),
+        "{notices}"
+    );
+    let numbered = NetworkReader::new()
+        .edge_column("from", "1")
+        .edge_column("to", "2")
+        .edge_column("cost", "3");
+    assert_eq!(with(numbered.clone().one_way(true), "3,1,2\n"), [None, Some(2.0)]);
+    assert_fails(read_with(&numbered, &[("e.csv", b"a,b,\nb,c,5\n")]), "e.csv:1:");
     let lengths = with(NetworkReader::new(), "u,v\n1,2\n2,3\n")[0].unwrap();
     assert!((lengths - 1666.2).abs() < 0.1, "{lengths}");
 }
