@@ -11,10 +11,13 @@
 //!
 //! ```
 //! use roadknn_buckets::BucketSearch;
-//! use roadknn_graph_core::{KnnSearch, ObjectId, Query, testing::Sketch};
+//! use roadknn_graph_core::{GraphBuilder, KnnSearch, ObjectId, Query, VertexIds};
 //! use roadknn_hub::Hub;
 //!
-//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! let graph = builder.build()?;
 //! let mut search = BucketSearch::new(&Hub::build(&graph)?);
 //! let mut taxis = search.index_objects([graph.vertex(2)?])?;
 //! assert_eq!(search.knn(&taxis, graph.vertex(0)?, &Query::nearest(1))?[0].cost, 9);

@@ -24,9 +24,8 @@ const LINKS_PER_LOSS: usize = 8;
 ///
 /// ```
 /// use roadknn_ch::ChBuilder;
-/// use roadknn_graph_core::testing::Sketch;
 ///
-/// let graph = Sketch::town(10, 1).build()?;
+/// # let graph = roadknn_graph_core::testing::Sketch::town(10, 1).build()?;
 /// let ch = ChBuilder::new().build(&graph)?;
 /// assert_eq!(ch.order().len(), graph.vertex_count());
 /// # Ok::<(), roadknn_graph_core::Error>(())

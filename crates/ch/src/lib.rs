@@ -11,9 +11,13 @@
 //!
 //! ```
 //! use roadknn_ch::{Ch, ChOracle};
-//! use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+//! use roadknn_graph_core::{Direction, DistanceOracle, GraphBuilder, VertexIds};
 //!
-//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4), (0, 2, 12)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! builder.add_edge(0, 2, 12)?;
+//! let graph = builder.build()?;
 //! let mut oracle = ChOracle::new(&Ch::build(&graph)?);
 //! oracle.pin(graph.vertex(0)?, Direction::Outbound);
 //! assert_eq!(oracle.distance(graph.vertex(2)?), Some(9));

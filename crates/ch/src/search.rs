@@ -77,9 +77,12 @@ impl<Q: MinQueue, C: Counter> ChOracle<Q, C> {
     ///
     /// ```
     /// use roadknn_ch::{Ch, ChOracle};
-    /// use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+    /// use roadknn_graph_core::{Direction, DistanceOracle, GraphBuilder, VertexIds};
     ///
-    /// let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+    /// let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+    /// builder.add_edge(0, 1, 5)?;
+    /// builder.add_edge(1, 2, 4)?;
+    /// let graph = builder.build()?;
     /// let (mut oracle, mut path) = (ChOracle::new(&Ch::build(&graph)?), Vec::new());
     /// oracle.pin(graph.vertex(0)?, Direction::Inbound);
     /// assert_eq!(oracle.path_into(graph.vertex(2)?, &mut path), Some(9));

@@ -24,9 +24,12 @@ const VACANT: u64 = u64::MAX;
 ///
 /// ```
 /// use roadknn_ch::{Ch, ChSweep};
-/// use roadknn_graph_core::{Query, testing::Sketch};
+/// use roadknn_graph_core::{GraphBuilder, Query, VertexIds};
 ///
-/// let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+/// let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+/// builder.add_edge(0, 1, 5)?;
+/// builder.add_edge(1, 2, 4)?;
+/// let graph = builder.build()?;
 /// let sweep = ChSweep::new(&Ch::build(&graph)?, [graph.vertex(0)?], &Query::nearest(1))?;
 /// assert_eq!(sweep.nearest(graph.vertex(2)?).next().map(|row| row.cost), Some(9));
 /// # Ok::<(), roadknn_graph_core::Error>(())

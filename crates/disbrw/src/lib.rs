@@ -14,11 +14,17 @@
 //!
 //! ```
 //! use roadknn_disbrw::{DbEnnSearch, RankedSearch};
-//! use roadknn_graph_core::{KnnSearch, ObjectId, Query, testing::Sketch};
+//! use roadknn_graph_core::{Coordinate, GraphBuilder, KnnSearch, ObjectId, Query, VertexIds};
 //! use roadknn_rtree_objects::RTreeSites;
 //! use roadknn_silc::Silc;
 //!
-//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! for id in 0..3 {
+//!     builder.set_coordinate(id, Coordinate::Planar(id as f64, 0.0))?;
+//! }
+//! let graph = builder.build()?;
 //! let mut search = DbEnnSearch::<_, RTreeSites>::new(&Silc::build(&graph)?)?;
 //! let objects = search.index_objects([graph.vertex(0)?, graph.vertex(2)?])?;
 //! let (from, query) = (graph.vertex(1)?, Query::nearest(2));

@@ -53,6 +53,24 @@ impl CostUnit {
     pub fn to_f64(self, cost: Cost) -> f64 {
         cost as f64 / 10u64.pow(self.decimals) as f64
     }
+
+    /// The inverse: the largest cost that is not above `value`, which is in the input's unit. Fails
+    /// if that is negative or not a number.
+    ///
+    /// ```
+    /// let hundredths = roadknn_graph_core::CostUnit::with_decimals(2)?;
+    /// assert_eq!((hundredths.cost(600.0)?, hundredths.cost(0.29)?), (60_000, 29));
+    /// assert_eq!(hundredths.cost(f64::INFINITY)?, u64::MAX);
+    /// assert!(hundredths.cost(-1.0).is_err() && hundredths.cost(f64::NAN).is_err());
+    /// # Ok::<(), roadknn_graph_core::Error>(())
+    /// ```
+    pub fn cost(self, value: f64) -> Result<Cost> {
+        if value == f64::INFINITY {
+            return Ok(Cost::MAX);
+        }
+        // By way of its shortest digits, since 0.29 × 100 is below 29 in floats.
+        Ok(format!("{value:e}").parse::<Decimal>()?.floor(self))
+    }
 }
 
 /// A non-negative number read from text without the rounding of a float.

@@ -63,13 +63,14 @@ pub use knn::{
 };
 pub use labels::LabelIndex;
 pub use oracle::DistanceOracle;
-#[cfg(feature = "partition")]
-pub use partition::Partitioner;
 pub use progress::Progress;
 pub use queue::{MinQueue, Packing, PlainQueue};
 pub use work::{Counter, Counts, Work};
 // For the workspace's method crates, which pin this crate's exact version. Not part of the public
 // API, and free to change in any release.
+#[doc(hidden)]
+#[cfg(feature = "partition")]
+pub use partition::Partitioner;
 #[doc(hidden)]
 pub use {
     array::{Array, prefetch},

@@ -13,10 +13,9 @@ use crate::sampling;
 /// Builds a [`Hub`] index on all cores. The result does not depend on their number.
 ///
 /// ```
-/// use roadknn_graph_core::testing::Sketch;
 /// use roadknn_hub::HubBuilder;
 ///
-/// let graph = Sketch::town(10, 1).build()?;
+/// # let graph = roadknn_graph_core::testing::Sketch::town(10, 1).build()?;
 /// let ch = roadknn_ch::Ch::build(&graph)?;
 /// let hub = HubBuilder::new().order(ch.order()).build(&graph)?;
 /// # Ok::<(), roadknn_graph_core::Error>(())

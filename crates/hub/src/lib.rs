@@ -9,10 +9,15 @@
 //! state's roads, twice that if the graph is directed, and more a vertex as the network grows.
 //!
 //! ```
-//! use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+//! use roadknn_graph_core::{Direction, DistanceOracle, GraphBuilder, VertexIds};
 //! use roadknn_hub::{Hub, HubOracle};
 //!
-//! let graph = Sketch::from_edges(4, [(0, 1, 5), (1, 2, 4), (0, 2, 12), (2, 3, 1)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=3))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! builder.add_edge(0, 2, 12)?;
+//! builder.add_edge(2, 3, 1)?;
+//! let graph = builder.build()?;
 //! let mut oracle = HubOracle::new(&Hub::build(&graph)?);
 //! oracle.pin(graph.vertex(0)?, Direction::Outbound);
 //! assert_eq!(oracle.distance(graph.vertex(3)?), Some(10));

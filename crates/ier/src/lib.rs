@@ -7,11 +7,17 @@
 //! weights are lengths, and for more when they are travel times, whose bound is looser.
 //!
 //! ```
-//! use roadknn_graph_core::{Dijkstra, KnnSearch, Query, testing::Sketch};
+//! use roadknn_graph_core::{Coordinate, Dijkstra, GraphBuilder, KnnSearch, Query, VertexIds};
 //! use roadknn_ier::Ier;
 //! use roadknn_rtree_objects::RTreeSites;
 //!
-//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! for id in 0..3 {
+//!     builder.set_coordinate(id, Coordinate::Planar(id as f64, 0.0))?;
+//! }
+//! let graph = builder.build()?;
 //! let mut ier = Ier::<_, RTreeSites>::new(Dijkstra::new(&graph))?;
 //! let objects = ier.index_objects([graph.vertex(0)?, graph.vertex(2)?])?;
 //! let rows = ier.knn(&objects, graph.vertex(1)?, &Query::nearest(1))?;

@@ -7,6 +7,7 @@ use roadknn_graph_core::{
 };
 
 use crate::osm::catalogue::{self, Catalogue};
+use crate::places::SWAPPED;
 use crate::plane::Plane;
 use crate::streets::{self, StreetKind, Streets};
 use crate::{Metric, Profile, Snap, malformed};
@@ -99,7 +100,22 @@ impl RoadMap {
         if !plane.holds(at) {
             return Err(malformed(format!("the position {}, {} is out of range", at[0], at[1])));
         }
-        streets.snap(at).ok_or_else(no_edges)
+        let snap = streets.snap(at).ok_or_else(no_edges)?;
+        Ok(Snap { place: snap.place.of(self.graph()), ..snap })
+    }
+
+    /// As [`snap`](Self::snap), but fails over 1,000 m from a road or, on a planar network, over a
+    /// tenth of its diagonal.
+    pub fn snap_nearby(&self, position: Coordinate) -> Result<Snap> {
+        let (snap, streets, [x, y]) = (self.snap(position)?, self.streets()?, position.pair());
+        let (plane, near) =
+            (streets.plane(), |snap: &Snap| snap.distance <= streets.usual_max_snap());
+        if near(&snap) {
+            return Ok(snap);
+        }
+        let swapped = plane.holds([y, x]) && streets.snap([y, x]).as_ref().is_some_and(near);
+        let hint = if swapped { format!("; {SWAPPED}") } else { String::new() };
+        Err(malformed(format!("{x}, {y} is {} from any road{hint}", plane.describe(snap.distance))))
     }
 
     /// Builds the index of edges unless it is at hand, so that it is saved. Needs coordinates.

@@ -13,10 +13,13 @@
 //! study.
 //!
 //! ```
-//! use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+//! use roadknn_graph_core::{Direction, DistanceOracle, GraphBuilder, VertexIds};
 //! use roadknn_phl::{Phl, PhlOracle};
 //!
-//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! let graph = builder.build()?;
 //! let index = Phl::build(&graph)?;
 //! let mut oracle = PhlOracle::new(&index);
 //! oracle.pin(graph.vertex(0)?, Direction::Outbound);

@@ -52,6 +52,7 @@ pub use roadknn_graph_core::{
 #[doc(hidden)]
 pub use roadknn_import::StreetKind;
 pub use roadknn_import::{
-    Metric, NamedPlace, NetworkReader, Notice, PlaceOptions, PlaceReader, Profile, RoadMap, Snap,
+    ImportedNetwork, Metric, NamedPlace, NetworkReader, Notice, PlaceOptions, PlaceReader, Profile,
+    RoadMap, Snap,
 };
 pub use router::Router;

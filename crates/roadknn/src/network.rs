@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use roadknn_ch::Ch;
 use roadknn_graph_core::{
-    Coordinate, Graph, IndexFile, IndexWriter, NetworkIndex, Place, Progress, Result, Vertex,
-    VertexId,
+    Coordinate, Error, ErrorKind, Graph, IndexFile, IndexWriter, NetworkIndex, Place, Progress,
+    Result, Vertex, VertexId,
 };
 use roadknn_import::{NamedPlace, Notice, PlaceOptions, RoadMap, Snap};
 
@@ -26,7 +26,13 @@ pub struct Network {
 
 impl From<Graph> for Network {
     fn from(graph: Graph) -> Self {
-        Self::new(Shelf::new(graph.into(), None), Vec::new(), Vec::new())
+        RoadMap::from(graph).into()
+    }
+}
+
+impl From<RoadMap> for Network {
+    fn from(map: RoadMap) -> Self {
+        Self::new(Shelf::new(map, None), Vec::new(), Vec::new())
     }
 }
 
@@ -59,9 +65,10 @@ impl Network {
         &self.shelf.map
     }
 
-    /// The nearest point of the nearest usable edge, however far that is: see [`RoadMap::snap`].
+    /// The nearest point of the nearest usable edge. Fails if that is far, as when longitude and
+    /// latitude are swapped: see [`RoadMap::snap_nearby`]. [`RoadMap::snap`] has no limit.
     pub fn snap(&self, position: Coordinate) -> Result<Snap> {
-        self.map().snap(position)
+        self.map().snap_nearby(position)
     }
 
     /// The vertex with this id in the input.
@@ -97,6 +104,7 @@ impl Network {
 
     /// The places of an OpenStreetMap network that have a tag, such as `amenity=pharmacy`, and lie
     /// within 1,000 m of a road. The first of each one's fields is its name.
+    /// [`PlaceOptions::tagged`] also says which were left out.
     pub fn find_places(&self, tag: &str) -> Result<Vec<NamedPlace>> {
         PlaceOptions::new().tagged(tag, self.map())?.collect()
     }
@@ -108,6 +116,8 @@ impl Network {
 
     /// Builds the method's network index unless it is at hand, and returns its size in bytes: 0 for
     /// a method that searches the bare graph.
+    ///
+    /// Threads that lack the same index each build it, so prepare before they start.
     pub fn prepare(&self, method: Method) -> Result<usize> {
         self.prepare_with(method, &BuildOptions::new(), &())
     }
@@ -145,7 +155,17 @@ impl Network {
     }
 
     /// Saves the graph and every index at hand. An older file stays whole until the new one is.
+    ///
+    /// It refuses to replace the raw files that the network was read from.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, real) = (path.as_ref(), |path: &Path| path.canonicalize().ok());
+        if self.shelf.file.is_none()
+            && let Some(target) = real(path)
+            && self.files.iter().any(|source| real(source).as_ref() == Some(&target))
+        {
+            let cause = "the network was read from this file; save it under another name";
+            return Err(Error::new(ErrorKind::Input, cause).in_file(path));
+        }
         self.shelf.save(IndexWriter::create(path)?)
     }
 }

@@ -60,6 +60,16 @@ impl Router {
         object: impl Into<Place>,
         direction: Direction,
     ) -> Result<Option<&[Vertex]>> {
+        Ok(self.cost(query, object, direction)?.map(|_| &self.path[..]))
+    }
+
+    /// The cost of that path.
+    pub fn cost(
+        &mut self,
+        query: impl Into<Place>,
+        object: impl Into<Place>,
+        direction: Direction,
+    ) -> Result<Option<Cost>> {
         let graph = self.map.graph();
         let (query, object) = (query.into().check(graph)?, object.into().check(graph)?);
         let mut best = query.stretch_to(object, direction);
@@ -83,7 +93,7 @@ impl Router {
                 }
             }
         }
-        Ok(best.map(|_| &self.path[..]))
+        Ok(best)
     }
 
     /// The same path as a line of at least two points that follows the bends of the roads.

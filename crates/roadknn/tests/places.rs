@@ -1,8 +1,8 @@
 //! Places on a map, from positions to rows and routes.
 
 use roadknn::{
-    Coordinate, Direction, GraphBuilder, Method, Metric, Network, OpenOptions, Place, Profile,
-    Query, Searcher, VertexIds,
+    Coordinate, Direction, ErrorKind, GraphBuilder, Method, Metric, Network, OpenOptions, Place,
+    PlaceOptions, Profile, Query, Searcher, VertexIds,
 };
 use roadknn_graph_core::testing::{Splits, for_each_network};
 
@@ -137,4 +137,70 @@ fn an_island_finds_its_own_places_unless_one_can_take_the_ferry() {
             expected
         );
     }
+}
+
+#[test]
+fn a_place_of_one_network_is_refused_by_another() {
+    let [car, foot] = [Profile::Car, Profile::Foot]
+        .map(|profile| OpenOptions::new().profile(profile).open(TOWN).unwrap());
+    let (cafes, home) =
+        (car.find_places("amenity=cafe").unwrap(), Coordinate::LonLat(10.0052, 54.0031));
+    let on_foot =
+        foot.index_objects(Method::Ine, foot.find_places("amenity=cafe").unwrap()).unwrap();
+    let (driven, query) = (car.snap(home).unwrap(), Query::nearest(1));
+    for error in [
+        foot.index_objects(Method::Ine, &cafes).unwrap_err(),
+        Searcher::new().nearest(&on_foot, driven, &query).unwrap_err(),
+        on_foot.nearest_batch(&cafes, &query, |_, _| Ok(())).unwrap_err(),
+        foot.router().unwrap().cost(driven, driven, Direction::Outbound).unwrap_err(),
+    ] {
+        assert_eq!(error.kind(), ErrorKind::Mismatch);
+    }
+    // The same input is the same network.
+    assert_eq!(
+        Network::open(TOWN).unwrap().index_objects(Method::Ine, &cafes).unwrap().len(),
+        cafes.len()
+    );
+}
+
+#[test]
+fn a_place_along_parallel_roads_is_on_the_cheapest() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = [
+        "1,2,3000,\"LINESTRING (0 0, 0 100, 100 100, 100 0)\"\n",
+        "1,2,1000,\"LINESTRING (0 0, 100 0)\"\n",
+    ];
+    for [first, second] in [rows, [rows[1], rows[0]]] {
+        let path = folder.path().join("ways.csv");
+        std::fs::write(&path, format!("u,v,cost,geometry\n{first}{second}")).unwrap();
+        let network = Network::open(&path).unwrap();
+        let [a, b] = [1, 2].map(|id| network.vertex(id).unwrap());
+        let (middle, mut router) =
+            (Place::along(network.graph(), a, b, 0.5).unwrap(), network.router().unwrap());
+        let snapped = network.snap(Coordinate::Planar(60.0, 1.0)).unwrap();
+        assert_eq!(router.cost(middle, snapped, Direction::Outbound).unwrap(), Some(100));
+        let line = router.route(a, middle, Direction::Outbound).unwrap().unwrap();
+        assert!(line.iter().all(|point| point.pair()[1] == 0.0), "{line:?}");
+    }
+}
+
+#[test]
+fn slips_with_positions_are_errors() {
+    let (network, swapped) = (Network::open(TOWN).unwrap(), Coordinate::LonLat(54.0031, 10.0052));
+    assert!(network.snap(swapped).unwrap_err().to_string().contains("swapped"));
+    assert!(network.map().snap(swapped).unwrap().distance > 1e6);
+    for limit in [f64::NAN, -1.0] {
+        let error =
+            PlaceOptions::new().max_snap(limit).tagged("amenity=cafe", network.map()).unwrap_err();
+        assert_eq!(error.setting(), Some("max_snap"));
+    }
+}
+
+#[test]
+fn saving_spares_the_map_that_was_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("town.osm");
+    std::fs::copy(TOWN, &path).unwrap();
+    assert!(Network::open(&path).unwrap().save(folder.path().join("./town.osm")).is_err());
+    assert_eq!(std::fs::read(path).unwrap(), std::fs::read(TOWN).unwrap());
 }

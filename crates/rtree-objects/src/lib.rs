@@ -5,11 +5,18 @@
 //! O(log n). The nearest-first [`Walk`] can be suspended, and allocates nothing once it is warm.
 //!
 //! ```
-//! use roadknn_graph_core::{SpatialIndex, testing::Sketch};
+//! use roadknn_graph_core::{Coordinate, GraphBuilder, SpatialIndex, VertexIds};
 //! use roadknn_rtree_objects::{RTreeSites, Walk};
 //!
 //! // Four vertices along a line.
-//! let graph = Sketch::from_edges(4, [(0, 1, 5), (1, 2, 5), (2, 3, 5)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=3))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 5)?;
+//! builder.add_edge(2, 3, 5)?;
+//! for id in 0..4 {
+//!     builder.set_coordinate(id, Coordinate::Planar(id as f64, 0.0))?;
+//! }
+//! let graph = builder.build()?;
 //! let sites = RTreeSites::bulk_load(&graph, &[graph.vertex(0)?, graph.vertex(3)?])?;
 //!
 //! let mut walk = Walk::default();

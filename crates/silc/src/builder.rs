@@ -18,10 +18,10 @@ const BYTES_PER_UNIT: f64 = 11.0;
 /// Builds a [`Silc`] index on all cores, in time quadratic in the size of each component.
 ///
 /// ```
-/// use roadknn_graph_core::{ErrorKind, testing::Sketch};
+/// use roadknn_graph_core::ErrorKind;
 /// use roadknn_silc::SilcBuilder;
 ///
-/// let graph = Sketch::town(6, 1).build()?;
+/// # let graph = roadknn_graph_core::testing::Sketch::town(6, 1).build()?;
 /// let refusal = SilcBuilder::new().vertex_limit(50).build(&graph).unwrap_err();
 /// assert_eq!(refusal.kind(), ErrorKind::Limit);
 /// SilcBuilder::new().vertex_limit(usize::MAX).build(&graph)?;

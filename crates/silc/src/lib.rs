@@ -11,10 +11,17 @@
 //! the index O(n√n) space, so [`SilcBuilder`] refuses large networks unless it is told otherwise.
 //!
 //! ```
-//! use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+//! use roadknn_graph_core::{Coordinate, Direction, DistanceOracle, GraphBuilder, VertexIds};
 //! use roadknn_silc::{Silc, SilcOracle};
 //!
-//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4), (0, 2, 10)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! builder.add_edge(0, 2, 10)?;
+//! for id in 0..3 {
+//!     builder.set_coordinate(id, Coordinate::Planar(id as f64, 0.0))?;
+//! }
+//! let graph = builder.build()?;
 //! let silc = Silc::build(&graph)?;
 //! let (from, via, to) = (graph.vertex(0)?, graph.vertex(1)?, graph.vertex(2)?);
 //! assert_eq!(Vec::from_iter(silc.path(from, to)), [(from, 0), (via, 5), (to, 9)]);

@@ -19,10 +19,10 @@ use crate::table::Table;
 /// Sets the parameters of a [`Tnr`] and builds it.
 ///
 /// ```
-/// use roadknn_graph_core::{Dijkstra, testing::Sketch};
+/// use roadknn_graph_core::Dijkstra;
 /// use roadknn_tnr::TnrBuilder;
 ///
-/// let graph = Sketch::town(10, 1).build()?;
+/// # let graph = roadknn_graph_core::testing::Sketch::town(10, 1).build()?;
 /// let tnr = TnrBuilder::new().grid_size(16).build(&graph, || Dijkstra::new(&graph))?;
 /// assert!(tnr.transit_node_count() < graph.vertex_count());
 /// # Ok::<(), roadknn_graph_core::Error>(())

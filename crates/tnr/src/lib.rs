@@ -10,10 +10,16 @@
 //!
 //! ```
 //! use roadknn_ch::{Ch, ChOracle};
-//! use roadknn_graph_core::{Direction, DistanceOracle, testing::Sketch};
+//! use roadknn_graph_core::{Coordinate, Direction, DistanceOracle, GraphBuilder, VertexIds};
 //! use roadknn_tnr::{Tnr, TnrOracle};
 //!
-//! let graph = Sketch::from_edges(3, [(0, 1, 5), (1, 2, 4)]).build()?;
+//! let mut builder = GraphBuilder::new(VertexIds::range(0..=2))?;
+//! builder.add_edge(0, 1, 5)?;
+//! builder.add_edge(1, 2, 4)?;
+//! for id in 0..3 {
+//!     builder.set_coordinate(id, Coordinate::Planar(id as f64, 0.0))?;
+//! }
+//! let graph = builder.build()?;
 //! let ch = Ch::build(&graph)?;
 //! let tnr = Tnr::build(&graph, || ChOracle::new(&ch))?;
 //! let mut oracle = TnrOracle::new(&tnr, ChOracle::new(&ch))?;

@@ -115,6 +115,7 @@ impl IndexFile {
     }
 
     /// The arrays of one index. Fails if it is missing or belongs to another graph.
+    #[doc(hidden)]
     pub fn part<'a>(&'a self, name: &'a str, graph: &Graph) -> Result<PartReader<'a>> {
         let (part, fingerprint) = self.any_part(name)?;
         if fingerprint != graph.fingerprint() {

@@ -64,6 +64,7 @@ impl IndexWriter {
     }
 
     /// Starts the arrays of one index of `graph`. The name holds no dot.
+    #[doc(hidden)]
     pub fn part<'a>(&'a mut self, name: &'a str, graph: &Graph) -> PartWriter<'a> {
         PartWriter { file: self, name, fingerprint: graph.fingerprint() }
     }

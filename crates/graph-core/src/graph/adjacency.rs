@@ -39,6 +39,7 @@ impl<'a> Adjacency<'a> {
     }
 
     /// The same arcs as keys of the graph's [`Packing`].
+    #[doc(hidden)]
     #[inline]
     pub fn keys(self, vertex: Vertex) -> &'a [u64] {
         let v = vertex.index();

@@ -146,11 +146,13 @@ impl Graph {
     }
 
     /// Whether an index can store this graph's costs as `W`. Always true of `u64`.
+    #[doc(hidden)]
     pub fn fits<W: Word>(&self) -> bool {
         self.0.cost_bound < W::INFINITY.to_cost() / 2
     }
 
     /// How this graph's arcs and queue keys are packed.
+    #[doc(hidden)]
     #[inline]
     pub fn packing(&self) -> Packing {
         self.0.packing

@@ -159,6 +159,7 @@ impl<'a> Collector<'a> {
 
     /// The number of distinct sites in the answer so far, for counting false hits. It allocates,
     /// and is 0 where places lie along edges.
+    #[doc(hidden)]
     pub fn sites_kept(&self) -> usize {
         let rows = self.sorted.iter().chain(&self.heap);
         FxHashSet::from_iter(rows.map(|row| self.roster.on_vertices[&row.object])).len()

@@ -52,13 +52,29 @@ impl Edge {
 
 /// Where an object or a query is on the network: on a [`Vertex`], which converts to it, or
 /// [`along`](Self::along) an edge.
-#[derive(Clone, Copy, Debug, PartialEq)]
+///
+/// A place that was snapped, read from a file or made by `along` knows its graph, and any other
+/// refuses it. One that was converted from a bare vertex does not.
+#[derive(Clone, Copy, Debug)]
 pub struct Place {
     edge: Edge,
-    /// Tells apart edges with the same ends.
+    /// Tells apart edges with the same ends and weights.
     parallel: u32,
     /// The share of the edge that lies before the place. 0 is the first end, as a vertex.
     position: u32,
+    /// The [`stamp`] of its graph, or 0 if that is not known.
+    graph: u32,
+}
+
+#[inline]
+fn stamp(graph: &Graph) -> u32 {
+    graph.fingerprint() as u32 | 1
+}
+
+impl PartialEq for Place {
+    fn eq(&self, other: &Self) -> bool {
+        (self.edge, self.parallel, self.position) == (other.edge, other.parallel, other.position)
+    }
 }
 
 impl Place {
@@ -69,7 +85,8 @@ impl Place {
     /// The place that lies `fraction` of the way between two neighbouring vertices.
     ///
     /// Costs are those of the network with the edge split there: each direction's weight is divided
-    /// in proportion, to the nearest unit, and a one-way edge stays one-way.
+    /// in proportion, to the nearest unit, and a one-way edge stays one-way. Of several roads
+    /// between the two vertices it takes the cheapest in each direction; snap to reach another.
     ///
     /// ```
     /// use roadknn_graph_core::{GraphBuilder, Place, VertexIds};
@@ -92,7 +109,7 @@ impl Place {
             refuse(format!("no edge joins {} and {}", graph.id(from), graph.id(to)))
         })?;
         let fraction = if from < to { fraction } else { 1.0 - fraction };
-        Ok(Self::on_edge(edge, 0, (fraction * 2f64.powi(32)).round() as u32))
+        Ok(Self::on_edge(edge, 0, (fraction * 2f64.powi(32)).round() as u32).of(graph))
     }
 
     /// The vertex, if the place is on one.
@@ -106,8 +123,15 @@ impl Place {
         match position {
             0 => edge.ends[0].into(),
             Self::END => edge.ends[1].into(),
-            _ => Self { edge, parallel, position },
+            _ => Self { edge, parallel, position, graph: 0 },
         }
+    }
+
+    /// Ties the place to the graph that it was found on.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of(self, graph: &Graph) -> Self {
+        Self { graph: stamp(graph), ..self }
     }
 
     /// The arguments of [`on_edge`](Self::on_edge), unless the place is on a vertex.
@@ -149,6 +173,9 @@ impl Place {
     #[doc(hidden)]
     #[inline]
     pub fn check(self, graph: &Graph) -> Result<Self> {
+        if self.graph != 0 && self.graph != stamp(graph) {
+            return Err(Error::new(ErrorKind::Mismatch, "the place is on another network"));
+        }
         if self.edge.ends[1].index() >= graph.vertex_count() {
             return Err(Error::new(ErrorKind::UnknownVertex, "the place is on another network"));
         }
@@ -171,7 +198,12 @@ impl Place {
 impl From<Vertex> for Place {
     #[inline]
     fn from(vertex: Vertex) -> Self {
-        Self { edge: Edge { ends: [vertex; 2], weights: [CLOSED; 2] }, parallel: 0, position: 0 }
+        Self {
+            edge: Edge { ends: [vertex; 2], weights: [CLOSED; 2] },
+            parallel: 0,
+            position: 0,
+            graph: 0,
+        }
     }
 }
 
@@ -179,6 +211,21 @@ impl From<&Vertex> for Place {
     #[inline]
     fn from(vertex: &Vertex) -> Self {
         (*vertex).into()
+    }
+}
+
+// A batch over borrowed items sees them through a second reference.
+impl From<&&Vertex> for Place {
+    #[inline]
+    fn from(borrowed: &&Vertex) -> Self {
+        (**borrowed).into()
+    }
+}
+
+impl From<&&Place> for Place {
+    #[inline]
+    fn from(borrowed: &&Place) -> Self {
+        **borrowed
     }
 }
 

@@ -1,12 +1,11 @@
 //! The slower variants that the paper measures the search against. All give the same answers.
 //!
 //! ```
-//! use roadknn_graph_core::testing::Sketch;
 //! use roadknn_graph_core::{KnnSearch, Query};
 //! use roadknn_gtree::GTree;
 //! use roadknn_gtree::experiments::{LeafSearch, MatrixStore, VariantSearch};
 //!
-//! let graph = Sketch::town(10, 1).build()?;
+//! # let graph = roadknn_graph_core::testing::Sketch::town(10, 1).build()?;
 //! let index = GTree::build(&graph)?;
 //! let mut search = VariantSearch::new(&index, MatrixStore::Chained, LeafSearch::Original);
 //! let objects = search.index_objects(graph.vertices())?;

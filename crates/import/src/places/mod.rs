@@ -9,6 +9,7 @@ mod tagged;
 
 pub use options::PlaceOptions;
 pub use reader::PlaceReader;
+pub(crate) use reader::SWAPPED;
 use roadknn_graph_core::{Coordinate, Error, Place, Result, Vertex};
 
 use crate::plane::Point;
@@ -29,6 +30,19 @@ pub struct NamedPlace {
     pub snap_distance: f64,
     /// The cells of its other [columns](PlaceReader::columns).
     pub fields: Vec<String>,
+}
+
+impl From<NamedPlace> for Place {
+    fn from(named: NamedPlace) -> Self {
+        named.place
+    }
+}
+
+impl From<&&NamedPlace> for Place {
+    #[inline]
+    fn from(borrowed: &&NamedPlace) -> Self {
+        borrowed.place
+    }
 }
 
 impl From<&NamedPlace> for Place {

@@ -6,15 +6,14 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use roadknn_graph_core::{Error, Result};
+use roadknn_graph_core::{Error, Graph, Result};
 
 use super::{NamedPlace, Opened, PlaceOptions, Position, Row, Source};
 use crate::map::no_edges;
-use crate::plane::{Plane, Point};
+use crate::plane::Point;
 use crate::streets::Streets;
 use crate::{Notice, RoadMap, Snap, malformed};
 
-const DEFAULT_MAX_SNAP_METRES: f64 = 1000.0;
 /// Rows are read this many at a time, and snapped in tasks of `ROWS_PER_TASK`.
 const ROWS_PER_ROUND: usize = 1 << 13;
 const ROWS_PER_TASK: usize = 256;
@@ -28,6 +27,7 @@ const NAMED: usize = 20;
 /// [`notices`](Self::notices). The iteration ends after an error.
 pub struct PlaceReader {
     path: PathBuf,
+    graph: Graph,
     /// Kept after its end for its notices.
     source: Box<dyn Source>,
     finished: bool,
@@ -90,20 +90,19 @@ impl PlaceReader {
         map: &RoadMap,
         options: &PlaceOptions,
     ) -> Result<Self> {
+        if let Some(limit) = options.max_snap.filter(|limit| !(0.0..).contains(limit)) {
+            return Err(malformed(format!("{limit} is not a distance")).settled_by("max_snap"));
+        }
         let snapper = |streets: &Streets| {
             streets.lines().next().ok_or_else(no_edges)?;
-            let usual = if streets.plane() == Plane::LonLat {
-                DEFAULT_MAX_SNAP_METRES
-            } else {
-                streets.extent() / 10.0
-            };
             Ok::<_, Error>(Snapper {
                 streets: streets.clone(),
-                max_snap: options.max_snap.unwrap_or(usual),
+                max_snap: options.max_snap.unwrap_or_else(|| streets.usual_max_snap()),
             })
         };
         Ok(Self {
             path: path.into(),
+            graph: map.graph().clone(),
             source: opened.source,
             finished: false,
             columns: opened.columns,
@@ -233,7 +232,7 @@ impl PlaceReader {
 
     fn place(&mut self, place: NamedPlace) -> Result<()> {
         self.placed += 1;
-        self.ready.push_back(Ok(place));
+        self.ready.push_back(Ok(NamedPlace { place: place.place.of(&self.graph), ..place }));
         Ok(())
     }
 
@@ -249,7 +248,7 @@ impl PlaceReader {
     }
 }
 
-const SWAPPED: &str =
+pub(crate) const SWAPPED: &str =
     "latitude and longitude seem to be swapped, so swap them: longitude is x, and comes first";
 
 impl Iterator for PlaceReader {

@@ -6,6 +6,8 @@ use super::Streets;
 use super::tree::{Nearest, Probe, Tree};
 use crate::plane::{METRES_PER_DEGREE, Plane, Point};
 
+const USUAL_MAX_METRES: f64 = 1000.0;
+
 /// Where a position meets the network.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -24,6 +26,13 @@ impl From<Snap> for Place {
     }
 }
 
+impl From<&&Snap> for Place {
+    #[inline]
+    fn from(borrowed: &&Snap) -> Self {
+        borrowed.place
+    }
+}
+
 impl From<&Snap> for Place {
     fn from(snap: &Snap) -> Self {
         snap.place
@@ -31,6 +40,11 @@ impl From<&Snap> for Place {
 }
 
 impl Streets {
+    /// How far from a road a place may be, unless the user says.
+    pub(crate) fn usual_max_snap(&self) -> f64 {
+        if self.plane == Plane::LonLat { USUAL_MAX_METRES } else { self.extent() / 10.0 }
+    }
+
     /// `None` if there is no edge. The plane holds the point.
     pub(crate) fn snap(&self, at: Point) -> Option<Snap> {
         let (squeeze, unit) = match self.plane {
@@ -59,8 +73,9 @@ impl Streets {
         let (point, edge) = (segment.point as usize, segment.edge as usize);
         let (before, after) = (self.positions[point], self.positions[point + 1]);
         let position = before + (share * f64::from(after - before)).round() as u32;
-        let parallel =
+        let earlier =
             self.edges[..edge].iter().rev().take_while(|other| other.ends == self.edges[edge].ends);
+        let parallel = earlier.filter(|&&other| other == self.edges[edge]);
         let landing = between(self.points[point], self.points[point + 1], share);
         Some(Snap {
             place: Place::on_edge(self.edges[edge], parallel.count() as u32, position),

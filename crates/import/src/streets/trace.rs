@@ -14,7 +14,10 @@ impl Streets {
     pub(crate) fn trace(&self, from: Place, path: &[Vertex], to: Place, line: &mut Vec<Point>) {
         let locate = |place: Place| {
             let (edge, parallel, position) = place.edge()?;
-            Some((self.joining(edge.ends).nth(parallel as usize)?, position))
+            let mut equal = self.joining(edge.ends).filter(|&at| self.edges[at] == edge);
+            // `Place::along` may have taken its two weights from two roads.
+            let road = equal.nth(parallel as usize).or(self.joining(edge.ends).next());
+            Some((road?, position))
         };
         let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
             if let (Some((edge, start)), Some((_, end))) = (locate(from), locate(to)) {
