@@ -108,12 +108,11 @@ impl RoadMap {
     /// tenth of its diagonal.
     pub fn snap_nearby(&self, position: Coordinate) -> Result<Snap> {
         let (snap, streets, [x, y]) = (self.snap(position)?, self.streets()?, position.pair());
-        let (plane, near) =
-            (streets.plane(), |snap: &Snap| snap.distance <= streets.usual_max_snap());
-        if near(&snap) {
+        let (plane, max_snap) = (streets.plane(), streets.usual_max_snap());
+        if snap.distance <= max_snap {
             return Ok(snap);
         }
-        let swapped = plane.holds([y, x]) && streets.snap([y, x]).as_ref().is_some_and(near);
+        let swapped = streets.is_near([y, x], max_snap);
         let hint = if swapped { format!("; {SWAPPED}") } else { String::new() };
         Err(malformed(format!("{x}, {y} is {} from any road{hint}", plane.describe(snap.distance))))
     }

@@ -60,7 +60,8 @@ impl Router {
         object: impl Into<Place>,
         direction: Direction,
     ) -> Result<Option<&[Vertex]>> {
-        Ok(self.cost(query, object, direction)?.map(|_| &self.path[..]))
+        let cost = self.search(query.into(), object.into(), direction, true)?;
+        Ok(cost.map(|_| &self.path[..]))
     }
 
     /// The cost of that path.
@@ -70,8 +71,19 @@ impl Router {
         object: impl Into<Place>,
         direction: Direction,
     ) -> Result<Option<Cost>> {
+        self.search(query.into(), object.into(), direction, false)
+    }
+
+    /// The cost and, if `unpack`, the vertices in `self.path`.
+    fn search(
+        &mut self,
+        query: Place,
+        object: Place,
+        direction: Direction,
+        unpack: bool,
+    ) -> Result<Option<Cost>> {
         let graph = self.map.graph();
-        let (query, object) = (query.into().check(graph)?, object.into().check(graph)?);
+        let (query, object) = (query.check(graph)?, object.check(graph)?);
         let mut best = query.stretch_to(object, direction);
         self.path.clear();
         for (end, slot) in query.ends(direction).into_iter().zip(&mut self.finders) {
@@ -89,7 +101,9 @@ impl Router {
                     && best.is_none_or(|best| start + between + rest < best)
                 {
                     best = Some(start + between + rest);
-                    finder.path_into(target, direction, &mut self.path);
+                    if unpack {
+                        finder.path_into(target, direction, &mut self.path);
+                    }
                 }
             }
         }

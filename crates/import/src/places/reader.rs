@@ -10,7 +10,6 @@ use roadknn_graph_core::{Error, Graph, Result};
 
 use super::{NamedPlace, Opened, PlaceOptions, Position, Row, Source};
 use crate::map::no_edges;
-use crate::plane::Point;
 use crate::streets::Streets;
 use crate::{Notice, RoadMap, Snap, malformed};
 
@@ -76,10 +75,6 @@ impl Snapper {
             Position::Point(at) if self.streets.plane().holds(at) => self.streets.snap(at),
             _ => None,
         }
-    }
-
-    fn fits(&self, at: Point) -> bool {
-        self.snap(&Position::Point(at)).is_some_and(|snap| snap.distance <= self.max_snap)
     }
 }
 
@@ -196,7 +191,9 @@ impl PlaceReader {
             }
             (Position::Point([x, y]), snapped) => {
                 let swapped = self.placed == 0
-                    && self.snapper.as_ref().is_some_and(|snapper| snapper.fits([y, x]));
+                    && self.snapper.as_ref().is_some_and(|Snapper { streets, max_snap }| {
+                        streets.is_near([y, x], *max_snap)
+                    });
                 self.fit_if_swapped += u64::from(swapped);
                 match snapped {
                     Some((snap, snapper)) => (

@@ -68,7 +68,7 @@ impl Streets {
     }
 
     /// The diagonal of the box around a planar network.
-    pub(crate) fn extent(&self) -> f64 {
+    fn extent(&self) -> f64 {
         self.main.extent().max(self.scraps.extent())
     }
 

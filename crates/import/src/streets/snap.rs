@@ -45,6 +45,11 @@ impl Streets {
         if self.plane == Plane::LonLat { USUAL_MAX_METRES } else { self.extent() / 10.0 }
     }
 
+    /// Whether a point, which may be out of range, snaps within `max_snap`.
+    pub(crate) fn is_near(&self, at: Point, max_snap: f64) -> bool {
+        self.plane.holds(at) && self.snap(at).is_some_and(|snap| snap.distance <= max_snap)
+    }
+
     /// `None` if there is no edge. The plane holds the point.
     pub(crate) fn snap(&self, at: Point) -> Option<Snap> {
         let (squeeze, unit) = match self.plane {

@@ -1,5 +1,7 @@
 //! Finds a table's header and separator, below any title.
 
+use std::ops::Range;
+
 use roadknn_graph_core::{Error, Result};
 
 use super::{Layout, decode, reader};
@@ -27,16 +29,57 @@ pub(super) struct Candidate<L> {
     pub(super) above: (u64, usize),
     /// The columns were given by number, so any line would have been recognised.
     by_number: bool,
-    /// The line is the first row, and there is no header.
-    headless: bool,
+    kind: Kind,
 }
 
-impl<L> Candidate<L> {
+/// What a recognised line is. After either kind of row, the table has no header.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Header,
+    Row,
+    /// Neither names nor values: a row with a gap, or a title that is padded with empty cells.
+    FaultyRow,
+}
+
+impl<L: Layout> Candidate<L> {
+    /// The line that has this number and these bytes, if `recognise` takes its cells.
+    fn new(
+        (mut names, separator): (Vec<String>, u8),
+        number: u64,
+        bytes: Range<usize>,
+        recognise: impl Fn(&[String]) -> Result<Option<L>>,
+    ) -> Result<Option<Self>> {
+        let Some(mut layout) = recognise(&names)? else { return Ok(None) };
+        let numbered = recognise(&vec![String::new(); names.len()]).ok().flatten();
+        let by_number = numbered.is_some();
+        let kind = if is_row(&layout, &names) {
+            Kind::Row
+        } else if by_number && !layout.telling().iter().all(|&at| is_name(&names[at])) {
+            Kind::FaultyRow
+        } else {
+            Kind::Header
+        };
+        let mut above = (number, bytes.end);
+        if kind != Kind::Header {
+            (above, layout) = ((number - 1, bytes.start), numbered.unwrap_or(layout));
+            names = (1..=names.len()).map(|at| format!("column_{at}")).collect();
+        }
+        Ok(Some(Self { layout, names, separator, above, by_number, kind }))
+    }
+
+    fn replaces(&self, earlier: &Self) -> bool {
+        match self.kind {
+            Kind::Row => true,
+            Kind::Header => !self.by_number || earlier.kind == Kind::FaultyRow,
+            Kind::FaultyRow => false,
+        }
+    }
+
     pub(super) fn assumption(&self) -> Option<String> {
         let lines = Some(self.above.0).filter(|&lines| self.by_number && lines > 0)?;
-        Some(match self.headless {
-            true => format!("all above line {} was taken as a title", lines + 1),
-            false => format!("line {lines} was taken as the header"),
+        Some(match self.kind {
+            Kind::Header => format!("line {lines} was taken as the header"),
+            _ => format!("all above line {} was taken as a title", lines + 1),
         })
     }
 }
@@ -73,7 +116,7 @@ pub(super) fn read<L: Layout>(
     let (mut unread, mut likeliest, mut most_names) = (Vec::new(), Vec::new(), 0);
     // A title can look like an ambiguous header, so that error waits for a better line.
     let mut found: Result<Option<Candidate<L>>> = Ok(None);
-    'lines: for number in 1..=HEADER_LINES {
+    for number in 1..=HEADER_LINES {
         let start = unread.len();
         if !text::read_line(text, &mut unread).map_err(|e| Error::from(e).at_line(number))? {
             break;
@@ -102,45 +145,21 @@ pub(super) fn read<L: Layout>(
         if split.iter().any(|one| one.0.iter().all(String::is_empty)) {
             continue;
         }
-        for (mut names, separator) in
-            split.into_iter().rev().filter(|one| most == 1 || one.0.len() > 1)
-        {
-            match recognise(&names) {
-                Ok(None) => continue,
-                Ok(Some(mut layout)) => {
-                    let numbered = recognise(&vec![String::new(); names.len()]).ok().flatten();
-                    let (by_number, sound) = (numbered.is_some(), is_row(&layout, &names));
-                    let has_names = layout.telling().iter().all(|&at| is_name(&names[at]));
-                    let headless = sound || (by_number && !has_names);
-                    // A title that is padded with empty cells gives way to a header.
-                    let stays = |earlier: &Candidate<L>| headless || !earlier.headless;
-                    if by_number && !sound && matches!(&found, Ok(Some(earlier)) if stays(earlier))
-                    {
-                        break;
-                    }
-                    let mut above = (number, unread.len());
-                    if headless {
-                        (above, layout) = ((number - 1, start), numbered.unwrap_or(layout));
-                        names = (1..=names.len()).map(|at| format!("column_{at}")).collect();
-                    }
-                    found = Ok(Some(Candidate {
-                        layout,
-                        names,
-                        separator,
-                        above,
-                        by_number,
-                        headless,
-                    }));
-                    if sound {
-                        break 'lines;
-                    }
+        let splits = split.into_iter().rev().filter(|one| most == 1 || one.0.len() > 1);
+        let mut taken = splits.filter_map(|split| {
+            Candidate::new(split, number, start..unread.len(), &recognise).transpose()
+        });
+        match (taken.next(), &found) {
+            (None, _) | (Some(Err(_)), Ok(Some(_))) => {}
+            (Some(Err(error)), _) => found = found.and(Err(error.at_line(number))),
+            (Some(Ok(line)), Ok(Some(earlier))) if !line.replaces(earlier) => {}
+            (Some(Ok(line)), _) => {
+                let last = line.kind == Kind::Row;
+                found = Ok(Some(line));
+                if last {
+                    break;
                 }
-                Err(error) if !matches!(found, Ok(Some(_))) => {
-                    found = found.and(Err(error.at_line(number)))
-                }
-                Err(_) => {}
             }
-            break;
         }
     }
     Ok(Top { header: found?, likeliest, unread })
