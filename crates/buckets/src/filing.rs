@@ -17,13 +17,15 @@ pub(crate) enum Filed<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Filer<L: LabelIndex> {
     labels: L::Scratch,
+    /// Hubs that cost more are left out.
+    pub(crate) reach: Cost,
     pub(crate) points: Vec<AccessPoint>,
     entries: Vec<(u32, u64)>,
 }
 
 impl<L: LabelIndex> Filer<L> {
-    pub(crate) fn new() -> Self {
-        Self { labels: L::Scratch::default(), points: Vec::new(), entries: Vec::new() }
+    pub(crate) fn new(reach: Cost) -> Self {
+        Self { labels: L::Scratch::default(), reach, points: Vec::new(), entries: Vec::new() }
     }
 
     /// The (hub, entry) pairs that queries in `direction` meet. Each hub comes once.
@@ -49,9 +51,9 @@ impl<L: LabelIndex> Filer<L> {
         self.entries.clear();
         for point in &self.points {
             let key = layout.key(name, point);
-            labels.label(&mut self.labels, point.vertex, direction, Cost::MAX, |hub, cost| {
+            labels.label(&mut self.labels, point.vertex, direction, self.reach, |hub, cost| {
                 self.entries.push((hub, key + layout.shift(cost)));
-                Cost::MAX
+                self.reach
             });
         }
         if self.points.len() > 1 {

@@ -5,15 +5,18 @@
 
 use rayon::prelude::*;
 use roadknn_graph_core::{
-    Direction, Graph, LabelIndex, ObjectId, Place, Result, RowKeys, SiteIndex, Vertex,
+    BucketIndex, Cost, Direction, Graph, LabelIndex, ObjectId, Place, Result, RowKeys, SiteIndex,
+    Vertex,
 };
 
 use crate::buckets::{Buckets, Edit};
 use crate::filing::{Filed, Filer};
 use crate::table::{COLUMNS, Table};
 
-/// Fewer objects than this are indexed on the calling thread.
-const OBJECTS_PER_TASK: usize = 1024;
+/// Fewer objects than this are indexed on the calling thread. A label that is not stored takes a search.
+const fn objects_per_task<L: LabelIndex>() -> usize {
+    if L::STORED { 1024 } else { 128 }
+}
 
 const DIRECTIONS: [Direction; 2] = [Direction::Outbound, Direction::Inbound];
 
@@ -56,28 +59,29 @@ fn is_symmetric(place: &Place, graph: &Graph) -> bool {
 }
 
 impl<L: LabelIndex> BucketSites<L> {
-    pub(crate) fn of_sites(labels: &L, sites: &[Vertex]) -> Result<Self> {
+    pub(crate) fn of_sites(labels: &L, reach: Cost, sites: &[Vertex]) -> Result<Self> {
         let graph = labels.graph();
         let site_bits = graph.vertex_count().next_power_of_two().ilog2();
         let highest_cost = (3 * graph.cost_bound()).min(graph.packing().cost_limit());
         let filed = Vec::from_iter(sites.iter().copied().map(Filed::Site));
         let layout = RowKeys::new(site_bits, 0, highest_cost);
-        Ok(Self { sites: sites.len(), ..Self::filled(labels, layout, &filed, true)? })
+        Ok(Self { sites: sites.len(), ..Self::filled(labels, reach, layout, &filed, true)? })
     }
 
     /// The objects are in ascending order, and `sites` lists their sites.
     pub(crate) fn of_objects(
         labels: &L,
+        reach: Cost,
         objects: &[(ObjectId, Place)],
         sites: &[Vertex],
     ) -> Result<Self> {
         let layout = RowKeys::fitting(labels.graph(), objects);
         let Some(layout) = layout.filter(|_| !is_crowded(objects.len(), sites.len())) else {
-            return Self::of_sites(labels, sites);
+            return Self::of_sites(labels, reach, sites);
         };
         let filed = Vec::from_iter(objects.iter().map(|(id, place)| Filed::Object(*id, place)));
         let symmetric = objects.iter().all(|(_, place)| is_symmetric(place, labels.graph()));
-        let mut index = Self::filled(labels, layout, &filed, symmetric)?;
+        let mut index = Self::filled(labels, reach, layout, &filed, symmetric)?;
         if objects.len() <= COLUMNS {
             for (side, direction) in index.sides.iter_mut().zip(DIRECTIONS) {
                 side.table = Table::new(layout, labels.graph().vertex_count()).map(|mut table| {
@@ -92,21 +96,27 @@ impl<L: LabelIndex> BucketSites<L> {
         Ok(Self { objects: Some(objects.len()), sites: sites.len(), names, ..index })
     }
 
-    fn filled(labels: &L, layout: RowKeys, filed: &[Filed<'_>], symmetric: bool) -> Result<Self> {
+    fn filled(
+        labels: &L,
+        reach: Cost,
+        layout: RowKeys,
+        filed: &[Filed<'_>],
+        symmetric: bool,
+    ) -> Result<Self> {
         let side = |direction| {
             let pairs_of = |filed: &[Filed<'_>]| {
-                let (mut filer, mut pairs) = (Filer::new(), Vec::new());
+                let (mut filer, mut pairs) = (Filer::new(reach), Vec::new());
                 for &one in filed {
                     pairs.extend_from_slice(filer.entries(labels, layout, one, direction));
                 }
                 pairs
             };
             let mut pairs;
-            if filed.len() <= OBJECTS_PER_TASK {
+            if filed.len() <= objects_per_task::<L>() {
                 pairs = pairs_of(filed);
                 pairs.sort_unstable();
             } else {
-                let tasks = filed.par_chunks(OBJECTS_PER_TASK);
+                let tasks = filed.par_chunks(objects_per_task::<L>());
                 pairs = tasks.map(pairs_of).collect::<Vec<_>>().concat();
                 pairs.par_sort_unstable();
             }
@@ -122,7 +132,7 @@ impl<L: LabelIndex> BucketSites<L> {
             sites: 0,
             names: graph.vertex_count(),
             sides: directions.map(side).collect::<Result<_>>()?,
-            filer: Filer::new(),
+            filer: Filer::new(reach),
             edits: Vec::new(),
         })
     }
@@ -167,8 +177,19 @@ impl<L: LabelIndex> BucketSites<L> {
         }
         sites.sort_unstable();
         sites.dedup();
-        *self = Self::of_objects(&self.labels, objects, &sites)
+        *self = Self::of_objects(&self.labels, self.filer.reach, objects, &sites)
             .unwrap_or_else(|error| panic!("{error}"));
+    }
+}
+
+impl<L: LabelIndex> BucketIndex<L> for BucketSites<L> {
+    fn within(
+        labels: &L,
+        reach: Cost,
+        objects: &[(ObjectId, Place)],
+        sites: &[Vertex],
+    ) -> Result<Self> {
+        Self::of_objects(labels, reach, objects, sites)
     }
 }
 

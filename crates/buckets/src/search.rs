@@ -91,12 +91,12 @@ impl<L: LabelIndex, C: Counter> KnnSearch for BucketSearch<L, C> {
     }
 
     fn index_sites(&self, sites: &[Vertex]) -> Result<Self::Sites> {
-        BucketSites::of_sites(&self.labels, sites)
+        BucketSites::of_sites(&self.labels, Cost::MAX, sites)
     }
 
     fn index_places(&self, places: &[Place], sites: &[Vertex]) -> Result<Self::Sites> {
         let objects = Vec::from_iter((0..).map(ObjectId::new).zip(places.iter().copied()));
-        BucketSites::of_objects(&self.labels, &objects, sites)
+        BucketSites::of_objects(&self.labels, Cost::MAX, &objects, sites)
     }
 
     fn search(

@@ -103,6 +103,18 @@ impl<W: Word> Climb<W> {
         parent: Option<Visit>,
         direction: Direction,
     ) {
+        self.lower(hierarchy, (visit, parent), direction, W::INFINITY);
+    }
+
+    /// Pivots that cost more than `limit` are left as they are.
+    #[inline]
+    fn lower(
+        &mut self,
+        hierarchy: Hierarchy<'_, W>,
+        (visit, parent): (Visit, Option<Visit>),
+        direction: Direction,
+        limit: W,
+    ) {
         let node = &hierarchy.tree.nodes[visit.node];
         if let Some(parent) = parent {
             let costs = self.fronts.as_flattened_mut();
@@ -113,15 +125,20 @@ impl<W: Word> Climb<W> {
         }
         let front = &mut self.fronts[visit.at..][..chunks_of(node.front())];
         let rows = hierarchy.rows(visit.node, direction.reversed());
-        kernels::descend(hierarchy.instructions, front, rows, node.pivots());
+        kernels::descend(hierarchy.instructions, front, rows, node.pivots(), limit);
     }
 
     /// Turns the costs of all visited fronts into distances. They are exact within the climb's limit.
     pub(crate) fn settle(&mut self, hierarchy: Hierarchy<'_, W>, direction: Direction) {
+        self.shorten(hierarchy, direction, W::INFINITY);
+    }
+
+    /// Lowers the costs that are at most `limit`, by ways down through pivots that are so too.
+    pub(crate) fn shorten(&mut self, hierarchy: Hierarchy<'_, W>, direction: Direction, limit: W) {
         for position in (0..self.visited.len()).rev() {
             let visit = self.visited[position];
             let parent = self.find(hierarchy.tree.nodes[visit.node].parent as usize);
-            self.descend(hierarchy, visit, parent, direction);
+            self.lower(hierarchy, (visit, parent), direction, limit);
         }
     }
 }

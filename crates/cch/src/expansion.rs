@@ -11,10 +11,8 @@ use rustc_hash::FxHashMap;
 
 use crate::SeparatorSites;
 
-/// A dense set has a site for this many vertices.
-const VERTICES_PER_SITE: usize = 64;
 /// It starts if it should settle no more vertices than this, and gives up at a few times as many.
-const MOST_EXPECTED: usize = 400;
+const MOST_EXPECTED: usize = 2000;
 const PATIENCE: usize = 3;
 
 /// Its size does not depend on the graph, so a new snapshot costs a searcher nothing.
@@ -22,10 +20,6 @@ const PATIENCE: usize = 3;
 pub(crate) struct Expansion {
     costs: FxHashMap<Vertex, Cost>,
     queue: BinaryHeap<Reverse<u64>>,
-}
-
-pub(crate) fn is_dense(graph: &Graph, sites: usize) -> bool {
-    graph.vertex_count() <= sites * VERTICES_PER_SITE
 }
 
 impl Expansion {
@@ -40,7 +34,7 @@ impl Expansion {
     ) -> Option<Cost> {
         let expected =
             found.sites_expected().saturating_mul(graph.vertex_count()) / sites.count.max(1);
-        if !is_dense(graph, sites.count) || expected > MOST_EXPECTED {
+        if expected > MOST_EXPECTED {
             return Some(0);
         }
         let (arcs, packing) = (graph.adjacency(direction), graph.packing());

@@ -61,20 +61,23 @@ kernel! {
 }
 
 kernel! {
-    /// Gives each pivot, in descending order, the cheapest way from a later slot. `rows` are exactly
-    /// those of the pivots.
-    pub(crate) fn descend<W: Word>(front: &mut [Chunk<W>], rows: &[Chunk<W>], pivots: usize) {
+    /// Gives each pivot that costs at most `limit`, in descending order, the cheapest way from a later
+    /// slot. `rows` are exactly those of the pivots.
+    pub(crate) fn descend<W: Word>(front: &mut [Chunk<W>], rows: &[Chunk<W>], pivots: usize, limit: W) {
         let mut rows = rows;
         for pivot in (0..pivots).rev() {
             let later = &front[skipped(pivot)..];
             let (rest, row) = rows.split_at(rows.len() - later.len());
+            rows = rest;
+            if front.as_flattened()[pivot] > limit {
+                continue;
+            }
             let mut lowest = [W::INFINITY; CHUNK];
             for (costs, weights) in later.iter().zip(row) {
                 lowest = relaxed(lowest, *costs, *weights);
             }
             let cost = &mut front.as_flattened_mut()[pivot];
             *cost = lowest.into_iter().fold(*cost, W::min);
-            rows = rest;
         }
     }
 }

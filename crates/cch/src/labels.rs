@@ -33,7 +33,7 @@ impl<W: Word> Scratch<W> {
             upward.extend_from_slice(&front[..nodes[node].pivots()]);
             reach
         });
-        climb.settle(hierarchy, direction);
+        climb.shorten(hierarchy, direction, reach);
         let hubs = climb.visited.iter().flat_map(|&at| nodes[at.node].ranks().zip(climb.costs(at)));
         for ((rank, distance), cost) in hubs.zip(upward.iter()) {
             if cost == distance && cost.to_cost() <= limit {

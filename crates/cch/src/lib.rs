@@ -5,8 +5,9 @@
 //! [`Cch`] takes any graph. [`Cch::customize`] gives the hierarchy for a graph from
 //! [`Graph::with_weights`](roadknn_graph_core::Graph::with_weights): it redoes the parts that the
 //! changes reach, in parallel, and shares the rest. [`SeparatorSearch`] finds nearest objects with an
-//! object index that no weight enters, and [`CchSearch`] uses it once a set is too large to fill
-//! buckets for. [`CchOracle`] gives distances and paths. The hierarchy also gives labels, and sweeps.
+//! object index that no weight enters. [`CchSearch`] is quicker: it reads buckets, which for a large
+//! set hold only the near hubs, and leaves to the separators what lies beyond those.
+//! [`CchOracle`] gives distances and paths. The hierarchy also gives labels, and sweeps.
 //!
 //! ```
 //! use roadknn_cch::{Cch, CchOracle};
@@ -41,8 +42,10 @@ mod labels;
 mod objects;
 mod oracle;
 mod order;
+mod reach;
 mod search;
 mod separators;
+mod sites;
 mod sweep;
 mod table;
 mod tree;
@@ -51,7 +54,8 @@ mod weights;
 pub use index::Cch;
 pub use objects::SeparatorSites;
 pub use oracle::CchOracle;
-pub use search::{CchSearch, CchSites};
+pub use search::CchSearch;
 pub use separators::SeparatorSearch;
+pub use sites::CchSites;
 #[doc(hidden)]
 pub use table::{CchTable, SOURCES, TableScratch};

@@ -36,18 +36,42 @@ struct Scratch<W: Word> {
     subtrees: BinaryHeap<Reverse<(W, usize, Visit)>>,
 }
 
-struct Search<'a, 'b, W> {
+/// What takes the sites that a search finds, as a [`Collector`] does.
+pub(crate) trait Finds {
+    fn sites_expected(&self) -> usize;
+    fn radius(&self) -> Cost;
+    fn offer(&mut self, site: Vertex, cost: Cost);
+}
+
+impl Finds for Collector<'_> {
+    #[inline]
+    fn sites_expected(&self) -> usize {
+        Collector::sites_expected(self)
+    }
+
+    #[inline]
+    fn radius(&self) -> Cost {
+        Collector::radius(self)
+    }
+
+    #[inline]
+    fn offer(&mut self, site: Vertex, cost: Cost) {
+        Collector::offer(self, site, cost);
+    }
+}
+
+struct Search<'a, W, F> {
     hierarchy: Hierarchy<'a, W>,
     sites: &'a SeparatorSites,
     sources: &'a [AccessPoint],
     direction: Direction,
-    found: &'a mut Collector<'b>,
+    found: &'a mut F,
     /// A round offers the sites from `nearest` to `reach`.
     nearest: Cost,
     reach: Cost,
 }
 
-impl<W: Word> Search<'_, '_, W> {
+impl<W: Word, F: Finds> Search<'_, W, F> {
     fn run(mut self, scratch: &mut Scratch<W>) {
         self.round(scratch, self.found.sites_expected().saturating_mul(SPARE_SITES));
         if self.reach < self.found.radius() {
@@ -126,7 +150,7 @@ impl SeparatorSearch {
         nearest: Cost,
         sites: &SeparatorSites,
         (sources, direction): (&[AccessPoint], Direction),
-        found: &mut Collector<'_>,
+        found: &mut impl Finds,
     ) {
         let reach = found.radius();
         with_hierarchy!(self.cch, self.scratch, |hierarchy, scratch| {

@@ -49,11 +49,14 @@ fn the_search_over_separators_conforms() {
 }
 
 #[test]
-fn buckets_conform_also_while_sets_outgrow_them() {
+fn sets_conform_in_every_form_and_while_they_change_it() {
     check_knn(Needs::nothing(), |graph, seed| {
         let cch = reload(&Cch::build(graph)?)?;
-        let most_sites = [2, 6, 20, usize::MAX][seed as usize % 4];
-        Ok(CchSearch::new(&cch, BucketSearch::new(&cch))?.most_sites_in_buckets(most_sites))
+        let mut rng = Rng::with_seed(seed);
+        let few_sites = [0, 2, 6, usize::MAX][rng.usize(..4)];
+        let dense_sites = [4, 20, usize::MAX][rng.usize(..3)];
+        let search = CchSearch::new(&cch, BucketSearch::new(&cch))?;
+        Ok(search.tuned(few_sites, rng.usize(1..6), dense_sites))
     });
 }
 

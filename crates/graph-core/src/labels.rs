@@ -1,6 +1,8 @@
 //! Hub labels, stored or searched for.
 
-use crate::{AccessPoint, Cost, Direction, NetworkIndex, Vertex};
+use crate::{
+    AccessPoint, Cost, Direction, NetworkIndex, ObjectId, Place, Result, SiteIndex, Vertex,
+};
 
 /// An index that gives each vertex two *labels*: lists of hubs, with the cost of a path to each
 /// (outbound) or from each (inbound).
@@ -60,4 +62,18 @@ pub trait LabelIndex: NetworkIndex {
 
     /// Equal for two indexes that give the same labels. It takes constant time.
     fn label_fingerprint(&self) -> u64;
+}
+
+/// An object index that files the labels of `L` by hub, and can leave out their far hubs.
+pub trait BucketIndex<L>: SiteIndex + Sized {
+    /// Files the hubs that cost at most `reach`, for these objects and for later ones. A query then
+    /// has the right rows as far as they cost at most that from its nearest access point.
+    ///
+    /// The objects are in ascending order, and `sites` lists their sites.
+    fn within(
+        labels: &L,
+        reach: Cost,
+        objects: &[(ObjectId, Place)],
+        sites: &[Vertex],
+    ) -> Result<Self>;
 }

@@ -67,6 +67,8 @@ pub use knn::{
     AccessPoint, Collector, KnnSearch, Neighbour, Neighbours, ObjectId, ObjectSet, Place, Query,
     SiteIndex, SpatialIndex,
 };
+#[doc(hidden)]
+pub use labels::BucketIndex;
 pub use labels::LabelIndex;
 pub use oracle::DistanceOracle;
 pub use progress::Progress;
