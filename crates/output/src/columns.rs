@@ -181,7 +181,8 @@ impl<'a> Layout<'a> {
 
     /// The columns of the formats that programs read.
     fn data_columns(&self) -> Vec<Column> {
-        let mut columns = vec![Column::Query, Column::Rank, Column::Object, Column::Cost];
+        let mut columns = Vec::with_capacity(16);
+        columns.extend([Column::Query, Column::Rank, Column::Object, Column::Cost]);
         columns.extend(self.options.also.map(|also| Column::Measure(also.0)));
         columns.extend(self.options.paths.then_some(Column::Path));
         columns.extend(self.query_columns());
@@ -220,7 +221,8 @@ impl<'a> Layout<'a> {
         order.sort_by_key(|&at| {
             matches!(self.columns[at], Column::QueryAxis(_) | Column::QueryField(_))
         });
-        let (mut names, mut taken) = (vec![String::new(); order.len()], HashSet::new());
+        let (mut names, mut taken) =
+            (vec![String::new(); order.len()], HashSet::with_capacity(order.len()));
         for at in order {
             let column = self.columns[at];
             let prefix = if column.scope() == Scope::Query { "query_" } else { "object_" };

@@ -22,6 +22,7 @@ struct Snippet {
 impl Snippet {
     fn rewrite(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
         self.bytes.clear();
+        self.bytes.reserve(2 * BLOCK);
         write(&mut self.bytes);
         let length = self.bytes.len().min(BLOCK);
         self.block[..length].copy_from_slice(&self.bytes[..length]);
@@ -55,6 +56,9 @@ pub(crate) struct RowEncoder<S> {
     query_columns: Vec<Prefixed>,
     object_columns: Vec<Prefixed>,
     query: Encoded,
+    queries: usize,
+    /// The objects of the first query pass through here. A server's reply often has no other.
+    unkept: Encoded,
     /// For each object that has had a row, the gate of its last one and its text.
     objects: Vec<Option<Box<(u32, Encoded)>>>,
     kept: usize,
@@ -79,6 +83,8 @@ impl<S: Syntax> RowEncoder<S> {
             query_columns,
             object_columns,
             query: Encoded::default(),
+            queries: 0,
+            unkept: Encoded::default(),
             objects: vec![None; layout.objects.places.len()],
             kept: 0,
             syntax: PhantomData,
@@ -89,6 +95,7 @@ impl<S: Syntax> RowEncoder<S> {
     pub(crate) fn push_row(&mut self, out: &mut Vec<u8>, row: &Row<'_>, layout: &Layout<'_>) {
         let [query_name, rank, object_name, cost] = &self.leading;
         if row.rank == 1 {
+            self.queries += 1;
             Self::encode(&mut self.query, [query_name, rank], &self.query_columns, row, layout);
             if self.kept > MOST_KEPT {
                 self.objects.fill(None);
@@ -97,6 +104,11 @@ impl<S: Syntax> RowEncoder<S> {
         }
         let object = match &mut self.objects[row.object] {
             Some(known) if known.0 == row.gate => &known.1,
+            _ if self.queries == 1 => {
+                let text = &mut self.unkept;
+                Self::encode(text, [object_name, cost], &self.object_columns, row, layout);
+                text
+            }
             slot => {
                 let (gate, text) = &mut **slot.get_or_insert_default();
                 *gate = row.gate;

@@ -8,13 +8,16 @@ use crate::formats::{Csv, Json, Syntax, push_value, readable};
 use crate::shape::{Bounds, Geometry};
 use crate::{ColumnKind, Format, Schema, Shape, Value};
 
+/// Room for the usual answer to one query.
+const FIRST_BYTES: usize = 2048;
+
 /// Consecutive rows of a table, from [`Schema::rows`], for
 /// [`TableWriter::write`](crate::TableWriter::write).
 #[derive(Debug)]
 pub struct Rows {
     pub(crate) schema: Schema,
     pub(crate) format: Format,
-    /// In CSV and JSON, what stands before a cell of each column.
+    /// In CSV and JSON, what stands before a cell of each column, once a row has been pushed.
     prefixes: Vec<Vec<u8>>,
     /// In CSV and JSON the text of the rows, and else what the `cells` point to.
     pub(crate) bytes: Vec<u8>,
@@ -47,11 +50,15 @@ impl Rows {
     pub(crate) fn new(schema: &Schema, format: Format) -> Self {
         let mut schema = schema.clone();
         schema.geometry = schema.geometry.filter(|_| format != Format::Table);
-        let prefix = if format == Format::Csv { Csv::prefix } else { Json::prefix };
-        let prefixes =
-            schema.names().iter().enumerate().map(|(at, name)| prefix(at, name)).collect();
         let bounds = Bounds::default();
-        Self { schema, format, prefixes, bytes: Vec::new(), cells: Vec::new(), bounds }
+        Self {
+            schema,
+            format,
+            prefixes: Vec::new(),
+            bytes: Vec::with_capacity(FIRST_BYTES),
+            cells: Vec::new(),
+            bounds,
+        }
     }
 
     /// Adds a row. Fails unless each column has a value of its kind, and the shape is of the
@@ -65,6 +72,11 @@ impl Rows {
         {
             let cause = format!("the row {values:?} does not fit the table {:?}", self.schema.name);
             return Err(Error::new(ErrorKind::Mismatch, cause));
+        }
+        if self.prefixes.is_empty() {
+            let prefix = if self.format == Format::Csv { Csv::prefix } else { Json::prefix };
+            let names = self.schema.names();
+            self.prefixes.extend(names.iter().enumerate().map(|(at, name)| prefix(at, name)));
         }
         match self.format {
             Format::Csv => self.push_text::<Csv>(values, geometry),

@@ -20,8 +20,11 @@ impl Syntax for Json {
     const ROW_END: u8 = b'}';
 
     fn prefix(position: usize, name: &str) -> Vec<u8> {
-        let separator = if position == 0 { "" } else { ", " };
-        format!("{separator}{}: ", serde_json::Value::from(name)).into()
+        let mut prefix = Vec::with_capacity(name.len() + r#", "": "#.len() + Self::ROW_START.len());
+        prefix.extend(if position == 0 { "" } else { ", " }.bytes());
+        Self::push_text(&mut prefix, name);
+        prefix.extend(b": ");
+        prefix
     }
 
     fn push_text(out: &mut Vec<u8>, text: &str) {

@@ -43,8 +43,21 @@ fn push_number(out: &mut Vec<u8>, kind: ColumnKind, number: f64, units: Units) {
         Some(decimals) if (0.0..1e12).contains(&number) => {
             push_fixed(out, (number * f64::from(10u32.pow(decimals))).round() as u64, decimals);
         }
+        None if kind == ColumnKind::Axis && units.lon_lat && number.abs() < 1e3 => {
+            push_degrees(out, number);
+        }
         _ => write!(out, "{}", kind.round(number, units)).expect("a vector takes any write"),
     }
+}
+
+/// As [`Units::round_axis`] would display.
+fn push_degrees(out: &mut Vec<u8>, degrees: f64) {
+    let (mut digits, mut decimals) = ((degrees.abs() * 1e7).round() as u64, 7);
+    while decimals > 0 && digits.is_multiple_of(10) {
+        (digits, decimals) = (digits / 10, decimals - 1);
+    }
+    out.extend(degrees.is_sign_negative().then_some(b'-'));
+    push_fixed(out, digits, decimals);
 }
 
 /// What stands around the text of the rows.
@@ -79,5 +92,17 @@ impl Container for Frame {
             if self.separator > 0 { self.closing.trim_ascii_start() } else { self.closing };
         self.buffer.extend_from_slice(closing);
         out.write_all(&self.buffer)
+    }
+}
+
+#[test]
+fn degrees_are_as_their_rounded_floats_display() {
+    let units =
+        Units { cost: roadknn::CostUnit::with_decimals(0).unwrap(), metric: None, lon_lat: true };
+    let spread = (0..20_000).map(|step| f64::from(step).powi(3) * 4.5e-11);
+    for degrees in spread.chain([4e-8, 5e-8, 0.1, 10.0, 54.0031, 180.0]).flat_map(|it| [it, -it]) {
+        let mut text = Vec::new();
+        push_degrees(&mut text, degrees);
+        assert_eq!(String::from_utf8(text).unwrap(), units.round_axis(degrees).to_string());
     }
 }
