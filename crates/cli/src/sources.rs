@@ -120,7 +120,7 @@ impl<'a> Sources<'a> {
         let sources = [&self.objects].into_iter().chain(&self.queries);
         let tags = Vec::from_iter(sources.filter_map(PlaceSource::tag).map(String::from));
         let open = || self.input.open(Places::Only(&tags), skip_checksums, console);
-        let network = self.weights.apply(open, console)?;
+        let network = self.weights.apply(&self.input.place_options(), open, console)?;
         self.places.check_network(&network).map_err(|error| error.in_file(&self.input.network))?;
         Ok(network)
     }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use roadknn::{Network, NewWeights, Result};
+use roadknn::{Network, NewWeights, PlaceOptions, Result};
 
 use crate::console::Console;
-use crate::hints::tell;
+use crate::hints::{tell, with_flag};
 
 const NEW_WEIGHTS: &str = "New weights";
 
@@ -28,14 +28,16 @@ impl WeightFlags {
     /// Reads the files, and only then calls `open`, which may take long.
     pub(crate) fn apply<E: From<roadknn::Error>>(
         &self,
+        options: &PlaceOptions,
         open: impl FnOnce() -> Result<Network, E>,
         console: &Console,
     ) -> Result<Network, E> {
         let mut all = NewWeights::new();
         let speeds = self.speeds.iter().map(|path| (path, NewWeights::read_speeds(path)));
-        let costs = self.weights.iter().map(|path| (path, NewWeights::read_weights(path)));
+        let costs =
+            self.weights.iter().map(|path| (path, NewWeights::read_weights_with(path, options)));
         for (path, rows) in speeds.chain(costs) {
-            let rows = rows?;
+            let rows = rows.map_err(|error| with_flag(error, None))?;
             if rows.is_empty() {
                 console.say(format_args!("warning: {} holds no new weights", path.display()));
             }

@@ -63,11 +63,11 @@ pub use places::NumberStyle;
 pub use places::field_filter::FieldFilter;
 pub use places::{Fields, PlaceOptions, PlaceReader};
 pub use profile::ProfileRules;
-#[doc(hidden)]
-pub use roadknn_map::StreetKind;
 pub use roadknn_map::{
     Areas, Metric, NamedPlace, Notice, Profile, RoadMap, Snap, SnapTo, Snapping,
 };
+#[doc(hidden)]
+pub use roadknn_map::{DecimalMark, StreetKind};
 
 use roadknn_graph_core::{Error, ErrorKind};
 

@@ -7,13 +7,16 @@ use std::sync::Arc;
 use roadknn_graph_core::{Error, Result};
 use roadknn_map::build::{NewValue, RoadName, WeightRow};
 
+use crate::edges::REVERSE_COSTS;
 use crate::table::{Columns, Dialect, Header, Holding, Layout, Numbers, Table};
 use crate::text::{self, Text};
-use crate::{malformed, quoted};
+use crate::{PlaceOptions, malformed, quoted};
 
 const FROM: &[&str] = &["from", "source", "u", "from_node", "from_node_id", "tail"];
 const TO: &[&str] = &["to", "target", "v", "to_node", "to_node_id", "head"];
 const COST: &[&str] = &["cost", "weight"];
+/// In the name of a speed that is not in km/h.
+const OTHER_UNITS: &[&str] = &["mph", "mile", "m/s", "mps", "_ms", "knot", "factor", "ratio"];
 
 /// Where new weights are read from.
 #[derive(Clone, Copy, Debug)]
@@ -27,24 +30,26 @@ pub enum WeightSource<'a> {
 impl<'a> WeightSource<'a> {
     /// OSRM's rows of `from_node,to_node,km/h`. Further cells are ignored.
     pub fn speeds(self) -> Result<Vec<WeightRow>> {
-        self.named(self.text().and_then(speeds))
+        self.named(self.text(&Dialect::default()).and_then(speeds))
     }
 
     /// A table with the columns `from`, `to` and `cost`.
-    pub fn costs(self) -> Result<Vec<WeightRow>> {
+    pub fn costs(self, options: &PlaceOptions) -> Result<Vec<WeightRow>> {
+        let dialect = &options.dialect;
         let table = match self {
-            Self::File(path) => {
-                Table::open(path, &Dialect::default(), Holding::Any, &(), CostColumns::of)
+            Self::File(path) => Table::open(path, dialect, Holding::Any, &(), CostColumns::of),
+            Self::Text(_) => {
+                self.text(dialect).and_then(|text| Table::of(text.into(), CostColumns::of))
             }
-            Self::Text(_) => self.text().and_then(|text| Table::of(text.into(), CostColumns::of)),
         };
-        self.named(table.and_then(costs))
+        self.named(table.and_then(|table| costs(table, dialect.decimal_comma)))
     }
 
-    fn text(self) -> Result<Text<'a>> {
+    fn text(self, dialect: &Dialect) -> Result<Text<'a>> {
+        let encoding = dialect.encoding()?;
         Ok(match self {
-            Self::File(path) => text::open(path, None, "reading speeds", &())?,
-            Self::Text(bytes) => text::decode(Cursor::new(bytes), None)?,
+            Self::File(path) => text::open(path, encoding, "reading speeds", &())?,
+            Self::Text(bytes) => text::decode(Cursor::new(bytes), encoding)?,
         })
     }
 
@@ -67,14 +72,14 @@ fn speeds(mut text: Text<'_>) -> Result<Vec<WeightRow>> {
             break;
         }
         let written = String::from_utf8_lossy(&bytes);
-        if written.starts_with('#')
-            || written.chars().all(|c| c.is_whitespace() || ",;".contains(c))
-        {
+        if is_comment(&written) || written.chars().all(|c| c.is_whitespace() || ",;".contains(c)) {
             continue;
         }
         // A data frame is saved with a header unless told otherwise.
         let is_header = std::mem::take(&mut may_be_header) && is_speed_header(&written);
-        if !is_header {
+        if is_header {
+            check_speed_header(&written).map_err(|error| error.at_line(line))?;
+        } else {
             let row = speed_row(&written).map_err(|error| error.at_line(line))?;
             rows.push(WeightRow { line: Some(line), ..row });
         }
@@ -85,7 +90,31 @@ fn speeds(mut text: Text<'_>) -> Result<Vec<WeightRow>> {
 /// Where a semicolon or a tab separates, a comma is a decimal mark.
 fn cells(line: &str) -> impl Iterator<Item = &str> {
     let separator = line.chars().find(|c| [',', ';', '\t'].contains(c)).unwrap_or(',');
-    line.split(separator).map(|cell| cell.trim().trim_matches('"'))
+    let mut is_quoted = false;
+    let ends_cell = move |sign| {
+        is_quoted ^= sign == '"';
+        sign == separator && !is_quoted
+    };
+    line.split(ends_cell).map(|cell| cell.trim().trim_matches('"'))
+}
+
+/// A row that starts with a spreadsheet's error, such as `#N/A`, is none.
+fn is_comment(line: &str) -> bool {
+    let Some(text) = line.strip_prefix('#') else { return false };
+    let has_speed = cells(line).nth(2).is_some_and(|cell| cell.starts_with(char::is_numeric));
+    !(has_speed && text.starts_with(char::is_uppercase))
+}
+
+/// Cells count by their position, so a header must not say otherwise.
+fn check_speed_header(line: &str) -> Result<()> {
+    let names = Vec::from_iter(cells(line).take(3).map(str::to_lowercase));
+    let has = |words: &[&str]| words.iter().any(|word| names[2].contains(word));
+    let is_speed = has(&["speed", "km", "kph"]) && !has(OTHER_UNITS);
+    if is_speed && !TO.contains(&&*names[0]) && !FROM.contains(&&*names[1]) {
+        return Ok(());
+    }
+    let header = quoted(line.trim().as_bytes());
+    Err(malformed(format!("speeds must start with from_node,to_node,km/h, and not as in {header}")))
 }
 
 fn is_speed_header(line: &str) -> bool {
@@ -119,6 +148,12 @@ impl CostColumns {
         let found =
             (header.find("from", FROM)?, header.find("to", TO)?, header.find("cost", COST)?);
         let (Some(from), Some(to), Some(cost)) = found else { return Ok(None) };
+        if let Some(reverse) = header.find("reverse_cost", REVERSE_COSTS)? {
+            let name = &names[reverse];
+            return Err(malformed(format!(
+                "a row is one direction, so give {name:?} rows of its own"
+            )));
+        }
         Ok(Some(Self([from, to, cost])))
     }
 }
@@ -134,13 +169,13 @@ impl Layout for CostColumns {
     }
 }
 
-fn costs(mut table: Table<'_, CostColumns>) -> Result<Vec<WeightRow>> {
+fn costs(mut table: Table<'_, CostColumns>, decimal_comma: Option<bool>) -> Result<Vec<WeightRow>> {
     let Some(CostColumns([from, to, cost])) = table.layout else {
         let cause = "no header has the columns from, to and cost";
         return Err(malformed(Columns::default().missing(&table.names, cause)));
     };
     // Any cell may show which mark is the decimal one.
-    let mut numbers = Numbers::new(None, table.separator);
+    let mut numbers = Numbers::new(decimal_comma, table.separator);
     let mut written = Vec::new();
     while let Some(line) = table.next_row()? {
         let ends = [from, to].map(|column| table.cell(column).into_owned());
@@ -157,7 +192,7 @@ fn costs(mut table: Table<'_, CostColumns>) -> Result<Vec<WeightRow>> {
             return NewValue::cost(number);
         }
         let refuse = || malformed(format!("the cost {} is not a number", quoted(cell.as_bytes())));
-        let plain = numbers.plain(cell).map_err(malformed)?;
+        let plain = numbers.plain(cell)?;
         NewValue::cost(Some(plain.parse().map_err(|_| refuse())?))
     };
     let rows = written.into_iter().map(|(line, ends, cell, number)| {

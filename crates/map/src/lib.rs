@@ -10,6 +10,7 @@ mod area;
 #[doc(hidden)]
 mod catalogue;
 mod catchments;
+mod decimal_mark;
 mod edges;
 mod map;
 mod named_place;
@@ -43,7 +44,7 @@ pub use snapping::Snapping;
 pub use streets::Snap;
 pub use travel::{Areas, Metric, Profile, SnapTo};
 #[doc(hidden)]
-pub use {streets::StreetKind, trip::Trip};
+pub use {decimal_mark::DecimalMark, streets::StreetKind, trip::Trip};
 
 /// For the readers of the workspace, which pin this crate's exact version. Not part of the public
 /// API, and free to change in any release.

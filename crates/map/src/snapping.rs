@@ -144,9 +144,10 @@ impl RoadMap {
         let snapper = self.snapper(snapping)?;
         let (plane, at) = Plane::split(position);
         if plane != snapper.streets.plane() {
-            return Err(malformed(format!(
-                "the network's coordinates are not of the kind of {position:?}"
-            )));
+            return Err(malformed(match plane {
+                Plane::LonLat => "the network's positions are x and y, and not lon and lat",
+                Plane::Planar => "the network's positions are lon and lat, and not x and y",
+            }));
         }
         if !plane.holds(at) {
             return Err(malformed(format!("the position {}, {} is out of range", at[0], at[1])));

@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+from datetime import timedelta
 from xml.etree import ElementTree
 
 import numpy as np
@@ -59,6 +60,23 @@ def test_speeds_in_every_form_give_the_command_s_rows(town, tmp_path):
     assert town.nearest(ADDRESSES, pharmacies, 3).equals(before)
 
 
+@pytest.mark.parametrize(
+    "costs",
+    [
+        pd.Series(pd.to_timedelta([2, None], "min")),
+        np.array([120 * 10**9, "NaT"], "timedelta64[ns]"),
+        [np.timedelta64(2, "m"), None],
+        [timedelta(minutes=2), pd.NaT],
+    ],
+)
+def test_durations_are_seconds(costs):
+    network = Network.from_arrays(["a"], ["b"], costs[:1])
+    assert network.costs(["a"], ["b"]).tolist() == [120]
+    network = Network.from_arrays(["a"], ["b"], [5])
+    snapshot = network.with_weights(weights={"from": ["a", "b"], "to": ["b", "a"], "cost": costs})
+    assert snapshot.costs(["a", "b"], ["b", "a"]).tolist() == [120, np.inf]
+
+
 def test_faults(tmp_path):
     network = Network.from_arrays(["a"], ["b"], [5])
     with pytest.warns(RoadknnWarning, match="1 of 2 rows"):
@@ -69,6 +87,10 @@ def test_faults(tmp_path):
         ({"weights": ("a", "b", 1)}, "each row"),
         ({"weights": {"u": ["a"], "v": ["b"], "cost": [1]}}, "need the columns"),
         ({"speeds": [("a", "b", 30)]}, "OpenStreetMap node"),
+        ({"speeds": [(2**70, 2, 30)]}, "OpenStreetMap node"),
+        ({"speeds": [(1, 2, timedelta(seconds=5))]}, "durations"),
+        ({"weights": [("a", "b", 1), ("b", "a", "slow")]}, "weights, row 1: 'slow'"),
+        ({"weights": {"from": ["a"], "to": ["b"], "cost": [1, 2]}}, "differ in length"),
         ({"speeds": [(1, 2, 30)]}, "OpenStreetMap"),
     ]:
         with pytest.raises(RoadknnError, match=message):

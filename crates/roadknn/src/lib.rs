@@ -129,18 +129,20 @@ pub use roadknn_import::{
 };
 #[cfg(feature = "polygons")]
 pub use roadknn_map::CatchmentArea;
-#[doc(hidden)]
-pub use roadknn_map::StreetKind;
 pub use roadknn_map::{
     Areas, EdgeId, EdgeSource, MapEdge, Metric, NamedPlace, Notice, Profile, RoadMap, Snap, SnapTo,
     Snapping,
 };
 pub use roadknn_map::{Catchments, RoadStretch};
+#[doc(hidden)]
+pub use roadknn_map::{DecimalMark, StreetKind};
 pub use router::Router;
 pub use run::Answers;
 pub use run_stats::RunStats;
 pub use searcher::Searcher;
 pub use selves::Selves;
+#[cfg(feature = "import")]
+pub use sets::ObjectFilter;
 pub use sets::{
     Edit, EditCounts, LiveObject, LiveSet, LiveSets, Location, Placing, SetChange, SetOptions,
     Transaction,

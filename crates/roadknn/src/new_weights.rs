@@ -5,7 +5,7 @@ use std::path::Path;
 
 use roadknn_graph_core::{Result, VertexId};
 #[cfg(feature = "import")]
-use roadknn_import::WeightSource;
+use roadknn_import::{PlaceOptions, WeightSource};
 use roadknn_map::build::{NewValue, RoadName, WeightRow};
 
 /// A list of new speeds and costs for [`Network::with_weights`](crate::Network::with_weights). It
@@ -122,11 +122,17 @@ impl NewWeights {
     /// Reads a table with the columns `from`, `to` and `cost`, as for [`set_cost`](Self::set_cost).
     /// An empty cost closes. An error names the line.
     pub fn read_weights(path: impl AsRef<Path>) -> Result<Self> {
-        WeightSource::File(path.as_ref()).costs().map(|rows| Self { rows })
+        Self::read_weights_with(path, &PlaceOptions::new())
     }
 
-    /// As [`read_weights`](Self::read_weights), from the contents of a file of text.
-    pub fn parse_weights(text: &[u8]) -> Result<Self> {
-        WeightSource::Text(text).costs().map(|rows| Self { rows })
+    /// As [`read_weights`](Self::read_weights), with the encoding, the decimal mark and the layer of
+    /// these options.
+    pub fn read_weights_with(path: impl AsRef<Path>, options: &PlaceOptions) -> Result<Self> {
+        WeightSource::File(path.as_ref()).costs(options).map(|rows| Self { rows })
+    }
+
+    /// As [`read_weights_with`](Self::read_weights_with), from the contents of a file of text.
+    pub fn parse_weights(text: &[u8], options: &PlaceOptions) -> Result<Self> {
+        WeightSource::Text(text).costs(options).map(|rows| Self { rows })
     }
 }

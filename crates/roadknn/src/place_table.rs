@@ -1,6 +1,6 @@
 //! A whole list of named places.
 
-use crate::{NamedPlace, Notice};
+use crate::{DecimalMark, NamedPlace, Notice};
 
 /// Places with the names of their fields: the objects of a request, as its rows will show them.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +29,14 @@ impl PlaceTable {
     #[cfg(feature = "import")]
     pub fn amounts(&self, column: &str) -> crate::Result<(Vec<f64>, Vec<Notice>)> {
         self.number_style.amounts(&self.places, &self.columns, column)
+    }
+
+    /// For each place.
+    pub(crate) fn decimal_marks(&self) -> Vec<DecimalMark> {
+        #[cfg(feature = "import")]
+        return self.number_style.marks(&self.places, self.columns.len());
+        #[cfg(not(feature = "import"))]
+        vec![DecimalMark::default(); self.places.len()]
     }
 
     /// The field that people would call a place by: `name`, or else the first with that word in it.

@@ -2,7 +2,7 @@
 
 use roadknn_graph_core::{Error, ErrorKind, Graph, ObjectId, Result};
 use roadknn_map::Notice;
-use roadknn_map::build::WeightRow;
+use roadknn_map::build::{RoadName, WeightRow};
 
 use crate::{Network, NewWeights, Objects};
 
@@ -68,6 +68,10 @@ impl Network {
         let rows = &new.rows;
         let (map, outcome) = self.map().with_weights(rows)?;
         let mut remarks = summaries(rows, &outcome.unmatched, "no open road matches");
+        let names_vertices = |&at: &usize| matches!(rows[at].road, RoadName::Arc(_));
+        if self.map().profile().is_some() && outcome.unmatched.iter().any(names_vertices) {
+            remarks.push("a cost names the junctions at both ends of an edge".into());
+        }
         let decimals = self.graph().unit().decimals();
         let verdict = format!("costs are rounded to the network's {decimals} decimals in");
         remarks.extend(summaries(rows, &outcome.rounded, &verdict));

@@ -78,9 +78,14 @@ impl Network {
 
 impl PlaceTable {
     /// Reads to the end.
-    pub fn read(mut reader: PlaceReader) -> Result<Self> {
+    pub fn read(reader: PlaceReader) -> Result<Self> {
+        Self::read_at_most(reader, usize::MAX)
+    }
+
+    /// Reads no more than so many places.
+    pub fn read_at_most(mut reader: PlaceReader, most: usize) -> Result<Self> {
         Ok(Self {
-            places: reader.by_ref().collect::<Result<_>>()?,
+            places: reader.by_ref().take(most).collect::<Result<_>>()?,
             columns: reader.columns().into(),
             snapped: reader.snaps(),
             number_style: reader.number_style(),

@@ -12,7 +12,7 @@
  * @property {Record<string, number>} [tags]
  */
 /** @typedef {{ name: string, objects: number, tag: string | null }} SetSummary */
-/** @typedef {{ lon?: number, lat?: number, x?: number, y?: number }} Positioned */
+/** @typedef {{ lon?: number, lat?: number, x?: number, y?: number, position?: Point }} Positioned */
 /** @typedef {Positioned & { rank: number, object: string, cost: number, name?: string }} Row */
 /** @typedef {{ properties: Row, geometry: { coordinates: Point[] } }} Route */
 /** @typedef {{ properties: { kind: string }, geometry: { coordinates: Point[][] } }} Roads */

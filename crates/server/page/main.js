@@ -120,7 +120,8 @@ class Page {
   }
 
   /** @param {Positioned} object @returns {Point | null} */
-  #positionOf({ lon, lat, x, y }) {
+  #positionOf({ lon, lat, x, y, position }) {
+    if (Array.isArray(position)) return position;
     const [first, second] = this.#network.coordinates === "lon/lat" ? [lon, lat] : [x, y];
     return typeof first === "number" && typeof second === "number" ? [first, second] : null;
   }

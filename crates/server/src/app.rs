@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use roadknn::{LiveSets, Method, Network, Result};
+use roadknn::{Crs, LiveSets, Method, Network, Result};
 use tokio::sync::{Mutex, Semaphore};
 
 use crate::Options;
@@ -20,6 +20,8 @@ pub(crate) struct App {
     pub(crate) sets: Arc<LiveSets>,
     /// With the weights that the server was started on.
     pub(crate) original: Network,
+    /// The system of `x` and `y`, if the network's own positions are longitudes and latitudes.
+    pub(crate) source_crs: Option<Crs>,
     /// Held from the reading of the weights in force until the new ones are.
     pub(crate) weights_turn: Mutex<()>,
     pub(crate) large_bodies: Arc<Semaphore>,
@@ -39,6 +41,8 @@ impl App {
         if original.graph().geometry().is_some() {
             original.map().prepare_snapping()?;
         }
+        let source_crs = original.map().crs().map(str::parse::<Crs>).transpose()?;
+        let source_crs = source_crs.filter(|crs| !crs.is_wgs84());
         let sets = LiveSets::new(original.clone(), method)?;
         match &store {
             Some(store) => store.restore(&sets)?,
@@ -51,6 +55,7 @@ impl App {
             options,
             sets,
             original,
+            source_crs,
             weights_turn: Mutex::new(()),
             large_bodies: Arc::new(Semaphore::new(LARGE_BODIES)),
             lanes: Lanes::new()?,

@@ -101,3 +101,32 @@ impl Lane {
 pub(crate) fn check_wanted(progress: &dyn Progress) -> Outcome<()> {
     if progress.is_cancelled() { Err(Refusal::bad("the client has gone")) } else { Ok(()) }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::RwLock;
+    use std::task::{Context, Waker};
+
+    use axum::http::StatusCode;
+
+    use super::*;
+
+    #[test]
+    fn a_full_lane_refuses_more_and_holds_up_no_other() {
+        let (lanes, barrier) = (Lanes::new().unwrap(), Arc::new(RwLock::new(())));
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        let closed = barrier.write().unwrap();
+        let wait = |_| {
+            let barrier = barrier.clone();
+            let mut job = Box::pin(lanes.long.run(move |_| Ok(barrier.read().is_ok())));
+            assert!(job.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+            job
+        };
+        let waiting = Vec::from_iter((0..MOST_LONG_JOBS).map(wait));
+        let refusal = runtime.block_on(lanes.long.run(|_| Ok(()))).unwrap_err();
+        assert_eq!(refusal.status, StatusCode::SERVICE_UNAVAILABLE);
+        assert_eq!(runtime.block_on(lanes.short.run(|_| Ok(7))).unwrap(), 7);
+        drop(closed);
+        assert!(waiting.into_iter().all(|job| runtime.block_on(job).unwrap()));
+    }
+}

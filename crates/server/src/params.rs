@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
+use roadknn::PlaceOptions;
+
 use crate::reply::{Outcome, Refusal};
 
 const MOST_PARAMETERS: usize = 100;
@@ -102,6 +104,17 @@ impl Params {
         self.read("bbox", "four numbers: west,south,east,north", |text| {
             text.split(',').map(finite).collect::<Option<Vec<_>>>()?.try_into().ok()
         })
+    }
+
+    /// Adds how the text of a table is read.
+    pub(crate) fn text_options(&mut self, mut options: PlaceOptions) -> Outcome<PlaceOptions> {
+        if let Some(label) = self.text("encoding")? {
+            options = options.encoding(label);
+        }
+        if let Some(comma) = self.choice("decimal", &[("point", false), ("comma", true)])? {
+            options = options.decimal_comma(comma);
+        }
+        Ok(options)
     }
 
     pub(crate) fn finish(&self) -> Outcome<()> {

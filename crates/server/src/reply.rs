@@ -5,7 +5,7 @@ use std::fmt::Display;
 use axum::body::Body;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use roadknn::{Error, ErrorKind};
+use roadknn::{Error, ErrorKind, Notice};
 use serde_json::{Value, json};
 
 pub(crate) type Outcome<T = Response> = Result<T, Refusal>;
@@ -62,7 +62,7 @@ impl Refusal {
 }
 
 /// The parameter for a setting of the library's, if a client can give it.
-pub(crate) fn hint(setting: Option<&str>) -> String {
+fn hint(setting: Option<&str>) -> String {
     let parameter = match setting {
         Some("column") => "object_columns",
         Some("decimal_comma") => "decimal",
@@ -77,6 +77,10 @@ pub(crate) fn hint(setting: Option<&str>) -> String {
         _ => return String::new(),
     };
     format!(" (see the parameter {parameter})")
+}
+
+pub(crate) fn note(notice: &Notice) -> String {
+    format!("{notice}{}", hint(notice.setting()))
 }
 
 impl From<Error> for Refusal {

@@ -114,3 +114,11 @@ fn commit(
     // Even a refusal may rest on an earlier write of the round.
     vec![Err(refusal); outcomes.len()]
 }
+
+#[test]
+fn a_full_queue_refuses_the_write() {
+    let (sender, _queue) = sync_channel(0);
+    let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+    let refusal = runtime.block_on(Writer(sender).write(|_| Ok(Value::Null))).unwrap_err();
+    assert_eq!(refusal.status, StatusCode::SERVICE_UNAVAILABLE);
+}

@@ -89,6 +89,12 @@ fn a_malformed_file_is_refused_by_its_line() {
         ("speeds", "1,2,30\n2,3,NaN\n", "not a finite number"),
         ("speeds", "1,2,30\n2,3,\n", "not a number"),
         ("speeds", "1,2,30\na,b,c\n", "not a node's id"),
+        ("speeds", "1,2,30\n#N/A,3,0\n", "not a node's id"),
+        ("speeds", "\nu,v,key,speed_kph\n1,2,0,50\n", "must start with"),
+        ("speeds", "\nfrom,to,speed_mph\n1,2,50\n", "must start with"),
+        ("speeds", "\nfrom,to,cost\n1,2,50\n", "must start with"),
+        ("speeds", "\nto,from,speed\n1,2,50\n", "must start with"),
+        ("weights", "from;to;cost\n4;5;1.500\n", "--decimal"),
         ("speeds", "1,2,30\n4,5,1e-300\n", "cost limit"),
         ("weights", "from,to,cost\n4,5\n", "lacks"),
         ("weights", "from,to,cost\n4,5,-2\n", "negative"),
@@ -101,6 +107,44 @@ fn a_malformed_file_is_refused_by_its_line() {
         assert_eq!((status, &*out), (1, ""), "{contents}");
         assert!(said.contains("bad.csv:2") && said.contains(cause), "{contents}: {said}");
     }
+}
+
+#[test]
+fn numbers_and_ids_are_read_as_the_flags_and_the_quotes_say() {
+    let desk = desk();
+    desk.write("quoted.csv", "# Slow, 4, 5\n#4,5,0\n4,5,\"0,5\"\n");
+    desk.write("plain.csv", "4,5,0.5\n");
+    let slow = ["quoted", "plain"].map(|it| cost(&desk, &format!("street.osm --speeds {it}.csv")));
+    assert!(slow[0] == slow[1] && slow[0] > Some(7200.0), "{slow:?}");
+
+    desk.write("net.csv", "from,to,cost\n1,5,0.5\n1,Жук,1\nЖук,5,4000\n");
+    desk.write("costs.csv", "from;to;cost\n1;5;2,500\n");
+    let network = "net.csv --two-way --weights costs.csv";
+    assert_eq!(cost(&desk, &format!("{network} --decimal point")), Some(2500.0));
+    desk.ok("build net.csv --two-way -o net.rknn");
+    desk.write("costs.csv", b"from,to,cost\n1,5,\n\xc6\xf3\xea,5,8\n");
+    assert_eq!(cost(&desk, "net.rknn --weights costs.csv --encoding windows-1251"), Some(9.0));
+
+    desk.write("costs.csv", "from,to,cost,reverse_cost\n1,5,1,2\n");
+    let (status, _, said) = desk.run(&format!("query {network} --objects end.csv --vertex 1"));
+    assert!(status == 1 && said.contains("rows of its own"), "{said}");
+}
+
+#[test]
+fn a_released_file_takes_costs_as_its_map_does_and_refuses_speeds() {
+    let desk = desk();
+    let line = "query release-0.1.0/car.rknn --objects amenity=* --from 10.0052,54.0031 -k 1";
+    let nearest = |flags: &str| -> serde_json::Value {
+        serde_json::from_str(&desk.ok(&format!("{line} --paths --format json{flags}"))).unwrap()
+    };
+    let before = nearest("")[0].take();
+    let [from, to] = [0, 1].map(|at| before["path"][at].as_str().unwrap());
+    desk.write("free.csv", format!("from,to,cost\n{from},{to},0\n"));
+    let after = nearest(" --weights free.csv --method cch");
+    assert!(after[0]["cost"].as_f64() < before["cost"].as_f64(), "{before} {after}");
+    assert_eq!(after[0]["cost"], nearest(" --weights free.csv --method ine")[0]["cost"]);
+    desk.write("speeds.csv", format!("{from},{to},5\n"));
+    assert_eq!(desk.run(&format!("{line} --speeds speeds.csv")).0, 1);
 }
 
 #[test]

@@ -22,7 +22,7 @@ const AXES: [[&str; 2]; 4] =
 
 const COSTS: &[&str] = &["cost", "weight", "impedance"];
 /// A Shapefile cuts names at ten letters.
-const REVERSE_COSTS: &[&str] = &["reverse_cost", "rcost", "cost_reverse", "reverse_co"];
+pub(crate) const REVERSE_COSTS: &[&str] = &["reverse_cost", "rcost", "cost_reverse", "reverse_co"];
 const LENGTHS: &[&str] =
     &["length_m", "length", "distance", "dist", "len", "km", "metres", "meters"];
 const TIMES: &[&str] = &["travel_time", "cost_s", "time", "duration", "seconds", "minutes"];

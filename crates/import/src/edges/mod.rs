@@ -32,6 +32,7 @@ pub(crate) use files::has_header;
 pub use frame::{Frame, FrameColumn};
 use kept_rows::{Fault, KeptRows};
 use layout::EdgeLayout;
+pub(crate) use layout::REVERSE_COSTS;
 use length_column::Measured;
 use nodes::Nodes;
 use one_way_column::Open;

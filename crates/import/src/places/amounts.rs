@@ -3,8 +3,8 @@
 use roadknn_graph_core::Result;
 
 use super::some_names;
-use crate::table::{Columns, Header, Numbers};
-use crate::{NamedPlace, Notice, malformed, quoted};
+use crate::table::{Columns, Header, Numbers, may_be_number, needs_mark};
+use crate::{DecimalMark, NamedPlace, Notice, malformed, quoted};
 
 /// What programs write for a value that is missing, in lower case.
 const BLANKS: [&str; 7] = ["", "na", "n/a", "#n/a", "nan", "null", "none"];
@@ -26,6 +26,23 @@ impl NumberStyle {
     /// The style of a table with this separator, unless the decimal mark is given.
     pub(super) fn new(decimal_comma: Option<bool>, separator: u8) -> Self {
         Self { decimal_comma, separator }
+    }
+
+    /// For each place, the mark by which those of its cells are read that do not show one: see
+    /// [`FieldFilter::passes`](crate::FieldFilter::passes).
+    pub fn marks(self, places: &[NamedPlace], columns: usize) -> Vec<DecimalMark> {
+        let column_mark = |column| {
+            let mut numbers = Numbers::new(self.decimal_comma, self.separator);
+            let cells = places.iter().map(|place| place.field(column).trim());
+            cells.filter(|cell| may_be_number(cell)).for_each(|cell| numbers.learn(cell));
+            numbers.mark()
+        };
+        let of_columns = Vec::from_iter((0..columns).map(column_mark));
+        let mark = |place: &NamedPlace| {
+            let doubtful = (0..columns).find(|&column| needs_mark(place.field(column).trim()));
+            doubtful.map_or(DecimalMark::default(), |column| of_columns[column])
+        };
+        places.iter().map(mark).collect()
     }
 
     /// Each place's number in the column of this name. A blank is 0, with a warning.

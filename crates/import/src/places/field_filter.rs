@@ -6,9 +6,9 @@ use roadknn_graph_core::Result;
 
 use super::PlaceOptions;
 use super::row_filter::RowFilter;
-use crate::{Condition, malformed};
+use crate::{Condition, DecimalMark, Notice, malformed};
 
-/// Tests cells as [`PlaceOptions::condition`] does. Numbers have a decimal point.
+/// Tests cells as [`PlaceOptions::condition`] does.
 pub struct FieldFilter {
     filter: RowFilter,
     /// If the cells are a map's tags, the column of each key that is tested.
@@ -20,7 +20,7 @@ impl FieldFilter {
     pub fn new(conditions: &[Condition], columns: &[String], are_tags: bool) -> Result<Self> {
         if !are_tags {
             let filter = RowFilter::with(conditions, columns, "filter")?;
-            return Ok(Self { filter: filter.numbers(Some(false), b','), tags: None });
+            return Ok(Self { filter, tags: None });
         }
         let column_of = |condition: &Condition| {
             let key = condition.column();
@@ -35,11 +35,18 @@ impl FieldFilter {
         Ok(Self { filter: RowFilter::of_tags(&options), tags: Some(tags) })
     }
 
-    /// `cell` gives a place's cell by the position of its column.
-    pub fn passes<'a>(&mut self, cell: impl Fn(usize) -> &'a str) -> bool {
+    /// `cell` gives a place's cell by the position of its column, and `mark` reads a number that
+    /// does not show its own. No place's cells bear on another's.
+    pub fn passes<'a>(&mut self, mark: DecimalMark, cell: impl Fn(usize) -> &'a str) -> bool {
+        self.filter.set_mark(mark);
         let Some(tags) = &self.tags else { return self.filter.passes(cell) };
         self.filter
             .passes_tags(|key| tags.iter().find(|it| it.0 == key).map_or("", |it| cell(it.1)))
+    }
+
+    /// What looks mistaken, among the places that were tested.
+    pub fn warnings(&self) -> Vec<Notice> {
+        self.filter.warnings_of_search()
     }
 }
 

@@ -31,7 +31,7 @@ pub struct PlaceOptions {
     pub(super) skip_fields: bool,
     pub(super) sparse_fields: bool,
     pub(super) crs: Option<Crs>,
-    pub(super) dialect: Dialect,
+    pub(crate) dialect: Dialect,
     pub(super) snapping: Snapping,
     pub(super) objects: bool,
     areas: Option<Areas>,

@@ -8,8 +8,8 @@ use roadknn_graph_core::Result;
 
 use super::PlaceOptions;
 use crate::condition::{Bound, Test, is_date};
-use crate::table::{Columns, Header, Numbers};
-use crate::{Condition, Notice, malformed, quoted};
+use crate::table::{Columns, Header, Numbers, may_be_number};
+use crate::{Condition, DecimalMark, Notice, malformed, quoted};
 
 /// How many of a column's values a message lists.
 const VALUES_SHOWN: usize = 12;
@@ -113,10 +113,9 @@ impl ColumnFilter {
             & self.is_within_bounds(cell, number.as_deref())
     }
 
-    /// The cell with a decimal point and no grouping, if it looks like a number. Other text must not
-    /// teach the decimal mark.
+    /// The cell with a decimal point and no grouping, if it looks like a number.
     fn plain_number<'a>(&mut self, cell: &'a str) -> Option<Cow<'a, str>> {
-        if cell.contains(|sign: char| sign.is_alphabetic() && !matches!(sign, 'e' | 'E')) {
+        if !may_be_number(cell) {
             return None;
         }
         let plain = self.numbers.plain(cell).ok();
@@ -175,23 +174,27 @@ impl ColumnFilter {
         format!("{:?} holds {}{more}", self.name, Vec::from_iter(shown).join(", "))
     }
 
-    fn warnings(&self) -> Vec<String> {
-        let name = &self.name;
-        let mut warnings = Vec::new();
+    fn unseen_values(&self) -> impl Iterator<Item = String> {
         let values = self.wanted.iter().flat_map(|wanted| &wanted.listed);
-        for (value, ..) in values.filter(|(value, _, was_seen)| !was_seen && !value.is_empty()) {
+        values.filter(|(value, _, was_seen)| !was_seen && !value.is_empty()).map(|(value, ..)| {
             let hint = if value.contains(',') { "; give each value a condition" } else { "" };
-            warnings
-                .push(format!("nothing has {value:?} as its {name:?}; {}{hint}", self.holdings()));
-        }
-        if let (Some((count, first)), Some(bound)) = (&self.incomparable, self.bounds.first()) {
-            let first = quoted(first.as_bytes());
-            warnings.push(format!(
-                "left out {} that {bound} cannot be tested on, such as one with {first}",
-                rows(*count)
-            ));
-        }
-        warnings
+            format!("nothing has {value:?} as its {:?}; {}{hint}", self.name, self.holdings())
+        })
+    }
+
+    fn untested_rows(&self) -> Option<String> {
+        let ((count, first), bound) = (self.incomparable.as_ref()?, self.bounds.first()?);
+        let (rows, first) = (rows(*count), quoted(first.as_bytes()));
+        Some(format!("left out {rows} that {bound} cannot be tested on, such as one with {first}"))
+    }
+
+    fn ambiguous_numbers(&self) -> Option<String> {
+        (self.met_ambiguous_number && !self.is_tag).then(|| {
+            format!(
+                "{:?} has numbers that may have decimals or a thousands separator, so they were taken for text",
+                self.name
+            )
+        })
     }
 
     /// What became of blank cells, where tools differ.
@@ -269,6 +272,11 @@ impl RowFilter {
         self
     }
 
+    /// For the next row, whatever the earlier ones have shown.
+    pub(super) fn set_mark(&mut self, mark: DecimalMark) {
+        self.columns.iter_mut().for_each(|column| column.numbers = Numbers::with_mark(mark));
+    }
+
     /// `cell` gives a row's cell by the position of its column.
     #[inline]
     pub(crate) fn passes<T: AsRef<str>>(&mut self, cell: impl Fn(usize) -> T) -> bool {
@@ -291,27 +299,42 @@ impl RowFilter {
         passes
     }
 
-    /// Of the rows so far.
-    pub(crate) fn notices(&self, path: &Path) -> Vec<Notice> {
-        if self.rows == 0 {
-            return Vec::new();
+    /// `saw_all` says that a value which no row so far has had is one that none has.
+    fn warnings(&self, saw_all: bool) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for column in &self.columns {
+            warnings.extend(column.unseen_values().filter(|_| saw_all));
+            warnings.extend(column.untested_rows());
         }
-        let mut warnings = Vec::from_iter(self.columns.iter().flat_map(ColumnFilter::warnings));
         if self.passed == 0 && warnings.is_empty() {
             let holdings = Vec::from_iter(self.columns.iter().map(ColumnFilter::holdings));
             warnings.push(format!("no row passes the filter; {}", holdings.join("; ")));
         }
+        warnings
+    }
+
+    /// Of the rows so far, which are all.
+    pub(crate) fn notices(&self, path: &Path) -> Vec<Notice> {
+        if self.rows == 0 {
+            return Vec::new();
+        }
         let notes = self.columns.iter().filter_map(ColumnFilter::note_on_blanks);
-        let warnings = warnings.into_iter().map(|text| Notice::warning(path, text));
+        let warnings = self.warnings(true).into_iter().map(|text| Notice::warning(path, text));
         let notices = warnings.chain(notes.map(|text| Notice::note(path, text)));
         let mut notices = Vec::from_iter(notices.map(|notice| notice.settled_by(self.setting)));
-        for column in self.columns.iter().filter(|it| it.met_ambiguous_number && !it.is_tag) {
-            let text = format!(
-                "{:?} has numbers that may have decimals or a thousands separator, so they were taken for text",
-                column.name
-            );
-            notices.push(Notice::warning(path, text).settled_by("decimal_comma"));
-        }
+        let ambiguous = self.columns.iter().filter_map(ColumnFilter::ambiguous_numbers);
         notices
+            .extend(ambiguous.map(|text| Notice::warning(path, text).settled_by("decimal_comma")));
+        notices
+    }
+
+    /// Of a search, which tests rows only until enough have passed.
+    pub(super) fn warnings_of_search(&self) -> Vec<Notice> {
+        if self.rows == 0 || self.columns.is_empty() {
+            return Vec::new();
+        }
+        let ambiguous = self.columns.iter().filter_map(ColumnFilter::ambiguous_numbers);
+        let all = self.warnings(self.passed == 0).into_iter().chain(ambiguous);
+        all.map(|text| Notice::remark(format!("of the objects tested, {text}"), true)).collect()
     }
 }

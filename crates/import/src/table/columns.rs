@@ -45,6 +45,9 @@ impl Columns {
             Some((_, name)) => format!("no header has a column {name:?}"),
             None => otherwise.into(),
         };
+        if likeliest.is_empty() {
+            return format!("{cause}; it is empty");
+        }
         let shown = likeliest.iter().take(20).map(|cell| crate::quoted(cell.as_bytes()));
         format!("{cause}; the line most like a header has {}", Vec::from_iter(shown).join(", "))
     }

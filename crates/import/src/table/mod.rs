@@ -33,7 +33,7 @@ pub(crate) use columns::{Columns, Header, PointColumns};
 use delimited::Delimited;
 use encoding_rs::Encoding;
 pub(crate) use layers::Holding;
-pub(crate) use numbers::{Numbers, degrees};
+pub(crate) use numbers::{Numbers, degrees, may_be_number, needs_mark};
 use open::Content;
 pub(crate) use open::{Input, Opened};
 pub(crate) use records::{Layer, Records, Value};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use roadknn_graph_core::Result;
 
-use crate::malformed;
+use crate::{DecimalMark, malformed};
 
 /// Degrees with either decimal mark, or with minutes and seconds. `letters` are those of the
 /// positive and the negative hemisphere.
@@ -56,7 +56,28 @@ fn other(mark: char) -> char {
     if mark == '.' { ',' } else { '.' }
 }
 
+/// Other text must not teach the decimal mark.
+pub(crate) fn may_be_number(text: &str) -> bool {
+    !text.contains(|sign: char| sign.is_alphabetic() && !matches!(sign, 'e' | 'E'))
+}
+
+/// Whether it is a number such as `1,250`, whose mark may also group thousands.
+pub(crate) fn needs_mark(text: &str) -> bool {
+    text.contains(['.', ',']) && may_be_number(text) && evident_mark(text).is_none()
+}
+
 impl Numbers {
+    pub(crate) fn with_mark(mark: DecimalMark) -> Self {
+        let sign = if mark.is_comma { ',' } else { '.' };
+        Self { mark: mark.is_certain.then_some(sign), customary: sign }
+    }
+
+    /// As far as the texts so far tell.
+    pub(crate) fn mark(&self) -> DecimalMark {
+        let is_comma = self.mark.unwrap_or(self.customary) == ',';
+        DecimalMark { is_comma, is_certain: self.mark.is_some() }
+    }
+
     pub(crate) fn new(decimal_comma: Option<bool>, separator: u8) -> Self {
         let mark = |comma| if comma { ',' } else { '.' };
         Self { mark: decimal_comma.map(mark), customary: mark(separator == b';') }

@@ -15,6 +15,8 @@ use crate::limits::{LARGEST_FEATURE, MOST_HELD, check_columns, check_expansion, 
 use crate::source::{Seekable, Source};
 use crate::{Notice, malformed};
 
+const UNCALCULATED: &str = "#UNCALCULATED";
+
 pub(super) struct Workbook {
     file: Xlsx<BufReader<Box<dyn Seekable>>>,
     name: PathBuf,
@@ -76,12 +78,15 @@ impl Workbook {
     fn read_sheet(&mut self, at: usize) -> Result<Sheet> {
         let mut cells = self.file.worksheet_cells_reader(&self.sheets[at].name).map_err(damaged)?;
         let mut sheet = Sheet::default();
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            let (row, column) = cell.get_position();
+        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            let (row, column) = cell.pos;
+            let value = match (&cell.value, &cell.formula) {
+                // Libraries that write a formula do not work it out, and a blank may mean something.
+                (DataRef::Empty, Some(_)) => Value::Text(UNCALCULATED.into()),
+                (stored, _) => value(stored),
+            };
             let number = u64::from(row) + 1;
-            sheet
-                .add(number, column as usize, value(cell.get_value()))
-                .map_err(|it| it.at_line(number))?;
+            sheet.add(number, column as usize, value).map_err(|it| it.at_line(number))?;
             // One shared text can fill any number of cells.
             check_expansion(self.size, sheet.cells.size())?;
             if sheet.cells.size() > MOST_HELD {

@@ -137,6 +137,15 @@ fn holes_count_and_a_row_with_no_shape_is_named() {
 }
 
 #[test]
+fn durations_are_seconds_and_a_formula_with_no_result_is_not_blank() {
+    let durations =
+        open("durations.parquet", None).unwrap().rows(&["plain", "s", "ms", "us", "ns"]);
+    assert_eq!(durations, ["1 10.0171 54.0041|7|1500|1.5|0.0015|0.0000015"]);
+    let formulas = open("formulas.xlsx", None).unwrap().rows(&["never", "blank"]);
+    assert_eq!(formulas, ["1 10.0171 54.0041|#UNCALCULATED|"]);
+}
+
+#[test]
 fn nested_and_typed_columns_become_text() {
     let read = open("nested.parquet", None).unwrap();
     assert_eq!(

@@ -50,9 +50,32 @@ def cost(network: _native.Network, value: Cost | None) -> float:
     return float(value)
 
 
+def seconds(values: Any) -> Floats | None:
+    """None unless they are durations, whose own numbers count ticks of any length."""
+    kind = getattr(getattr(values, "dtype", None), "kind", "")
+    if kind == "O" or isinstance(values, list | tuple):
+        first = next((item for item in values if not is_missing(item)), None)
+        kind = "m" if isinstance(first, timedelta | np.timedelta64) else ""
+    if kind != "m":
+        return None
+    if not (isinstance(getattr(values, "dtype", None), np.dtype) and values.dtype.kind == "m"):
+        values = [_duration(item) for item in values]
+    return np.asarray(np.asarray(values) / np.timedelta64(1, "s"), np.float64)
+
+
+def _duration(item: Any) -> Any:
+    if is_missing(item):
+        return np.timedelta64("NaT", "us")
+    if not isinstance(item, timedelta | np.timedelta64):
+        raise error(f"{item!r} is among durations, and is not one")
+    return np.timedelta64(item)
+
+
 def floats(values: Any) -> Floats:
-    """As the library takes them. What pandas or a mask calls missing is NaN."""
-    if is_instance(values, "pandas", "Series", "Index", "DataFrame"):
+    """As the library takes them: durations in seconds, and NaN for what is missing."""
+    if (durations := seconds(values)) is not None:
+        values = durations
+    elif is_instance(values, "pandas", "Series", "Index", "DataFrame"):
         values = values.to_numpy(dtype=np.float64, na_value=np.nan)
     elif is_instance(values, "numpy.ma", "MaskedArray"):
         values = values.astype(np.float64).filled(np.nan)

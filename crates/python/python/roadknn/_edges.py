@@ -28,6 +28,8 @@ def _column(values: Any) -> Any:
     """An array of booleans, integers or floats, or else a list of strings."""
     if not hasattr(values, "dtype"):
         values = np.fromiter(values, dtype=object)
+    if (durations := _arguments.seconds(values)) is not None:
+        return durations
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf":
         array = np.asarray(values)
         if array.dtype.kind in "iu":

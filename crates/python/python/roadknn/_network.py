@@ -201,7 +201,7 @@ class Network:
         snapshot, and `snapshot.index(index)` carries an index over. After `prepare("cch")`,
         snapshots need no new index. They cannot be saved or pickled.
         """
-        rows = _weights.speeds(speeds), _weights.costs(weights)
+        rows = _weights.speeds(speeds), _weights.costs(weights, self.unit)
         snapshot = Network(_native.with_weights(self._native, *rows))
         snapshot._identity, snapshot._has_new_weights = self._identity, True
         return snapshot

@@ -3,6 +3,8 @@
 //! A set that queries can see is never changed. A write goes to a second copy, which then takes the
 //! first one's place, and the first catches up at the next write. So no query waits for a write.
 
+#[cfg(feature = "import")]
+mod filter;
 mod member_list;
 mod object;
 mod placing;
@@ -12,6 +14,8 @@ mod transaction;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
+#[cfg(feature = "import")]
+pub use filter::ObjectFilter;
 pub use object::{Edit, LiveObject, Location};
 pub use placing::Placing;
 use roadknn_graph_core::{Error, ErrorKind, Result};

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use roadknn_graph_core::{Coordinate, Result};
 
 use super::malformed;
-use crate::{NamedPlace, Network, PlaceTable};
+use crate::{DecimalMark, NamedPlace, Network, PlaceTable};
 
 /// Where an object or a query is, before it is put on the roads.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,6 +58,7 @@ pub struct LiveObject {
     heading: Option<f64>,
     /// `None` in a report that leaves them as they are.
     pub(super) fields: Option<Arc<[(String, String)]>>,
+    pub(super) decimal_mark: DecimalMark,
     pub(super) expiry: Option<SystemTime>,
 }
 
@@ -74,7 +75,14 @@ pub enum Edit {
 impl LiveObject {
     /// An object with no heading. If it moves one that has fields, those are kept.
     pub fn new(id: &str, location: impl Into<Location>) -> Self {
-        Self { id: id.into(), location: location.into(), heading: None, fields: None, expiry: None }
+        Self {
+            id: id.into(),
+            location: location.into(),
+            heading: None,
+            fields: None,
+            decimal_mark: DecimalMark::default(),
+            expiry: None,
+        }
     }
 
     /// The objects of a table that was read from a file or a tag, and the names of their fields.
@@ -87,12 +95,16 @@ impl LiveObject {
                 column.insert_str(0, "object_");
             }
         }
-        let convert = |named: &NamedPlace| {
+        let convert = |(named, mark): (&NamedPlace, DecimalMark)| {
             let cells = columns.iter().enumerate().map(|(at, name)| (name, named.field(at)));
-            let object = Self::new(&named.name, Location::of(named, network)?);
+            let object =
+                Self::new(&named.name, Location::of(named, network)?).with_decimal_mark(mark);
             Ok(object.with_fields(cells.filter(|(_, cell)| !cell.is_empty())))
         };
-        Ok((table.places.iter().map(convert).collect::<Result<_>>()?, columns))
+        Ok((
+            table.places.iter().zip(table.decimal_marks()).map(convert).collect::<Result<_>>()?,
+            columns,
+        ))
     }
 
     /// Sets its direction of travel: see [`Snapping::heading`](crate::Snapping::heading).
@@ -109,6 +121,18 @@ impl LiveObject {
     ) -> Self {
         let fields = fields.into_iter().map(|(name, value)| (name.into(), value.into()));
         Self { fields: Some(fields.collect()), ..self }
+    }
+
+    /// Says how conditions read the numbers in its [fields](Self::with_fields).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_decimal_mark(self, decimal_mark: DecimalMark) -> Self {
+        Self { decimal_mark, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn decimal_mark(&self) -> DecimalMark {
+        self.decimal_mark
     }
 
     /// Sets when it leaves its set. With `None`, the set's [time to live](crate::SetOptions::ttl)

@@ -1,12 +1,13 @@
 //! One moment of a named set, and how the next is made from it.
 
+use std::slice;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use roadknn_graph_core::{Neighbour, ObjectId, Place, Query, Result};
-use rustc_hash::FxHashMap;
+use roadknn_graph_core::{Neighbour, ObjectId, Place, Query, Result, prefetch};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::member_list::{Change, MemberList};
+use super::member_list::{Change, Member, MemberList};
 use super::{LiveObject, Placing};
 use crate::{Method, Network, Objects, PlaceTable, Searcher};
 
@@ -17,6 +18,8 @@ const WAIT_FOR_SPARE: Duration = Duration::from_micros(100);
 /// A set has this many objects for each such wait that is quicker than copying it.
 const OBJECTS_PER_WAIT: usize = 500;
 const MOST_WAITS: usize = 100;
+/// Most answers have no more.
+const FEW_ROWS: usize = 14;
 
 /// What holds for all the objects of a set.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -179,19 +182,6 @@ impl LiveSet {
         Ok(searcher.nearest_where(&self.index, from, query, passes)?.into())
     }
 
-    /// A filter that takes the objects whose fields pass the conditions. Fails if one names a
-    /// field that no object of the set has had, unless the set is empty.
-    #[cfg(feature = "import")]
-    pub fn filter(
-        &self,
-        conditions: &[crate::Condition],
-    ) -> Result<impl FnMut(&LiveObject) -> bool + use<'_>> {
-        let SetOptions { columns, tag, .. } = &*self.options;
-        let conditions = if self.is_empty() { &[] } else { conditions };
-        let mut filter = roadknn_import::FieldFilter::new(conditions, columns, tag.is_some())?;
-        Ok(move |object: &LiveObject| filter.passes(|column| object.field(&columns[column])))
-    }
-
     /// A table of the objects in these rows, for writing them. Each row's object becomes its
     /// position in that table.
     ///
@@ -200,18 +190,28 @@ impl LiveSet {
     /// If a row is not from this moment of the set.
     pub fn tabulate<'a>(&self, rows: impl IntoIterator<Item = &'a mut Neighbour>) -> PlaceTable {
         let columns = &self.options.columns;
-        let (mut places, mut positions) = (Vec::new(), FxHashMap::default());
+        let mut members = Vec::with_capacity(FEW_ROWS);
+        let mut positions = FxHashMap::with_capacity_and_hasher(FEW_ROWS, FxBuildHasher);
         for row in rows {
             row.object = *positions.entry(row.object).or_insert_with(|| {
-                let member = self.member_list.at(row.object).expect("the row is of this moment");
-                let mut named = member.place.clone();
-                named.name = member.object.id().into();
-                named.fields = columns.iter().map(|it| member.object.field(it).into()).collect();
-                places.push(named);
-                ObjectId::new(places.len() as u32 - 1)
+                members.push(self.member_list.at(row.object).expect("the row is of this moment"));
+                ObjectId::new(members.len() as u32 - 1)
             });
         }
-        let mut table = PlaceTable::new(places, columns.clone());
+        // Members are scattered in memory, and short loops wait for many of them at once.
+        for &member in &members {
+            prefetch(slice::from_ref(&member.place.name), 0);
+            prefetch(slice::from_ref(&member.place.place), 0);
+            prefetch(slice::from_ref(&member.place.coordinate), 0);
+            prefetch(member.object.id().as_bytes(), 0);
+        }
+        let named = |member: &Member| {
+            let mut named = member.place.clone();
+            named.name = member.object.id().into();
+            named.fields = columns.iter().map(|it| member.object.field(it).into()).collect();
+            named
+        };
+        let mut table = PlaceTable::new(members.into_iter().map(named).collect(), columns.clone());
         table.snapped = self.member_list.snapped > 0;
         table
     }

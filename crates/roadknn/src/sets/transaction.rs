@@ -66,7 +66,8 @@ pub struct SetChange<'a> {
 }
 
 impl<'a> SetChange<'a> {
-    /// In order, each id with the whole of its object, or with `None` if that is removed.
+    /// In order, each id with the whole of its object, or with `None` if any that had the id
+    /// is gone. That also comes before an object that is new.
     pub fn edits(&self) -> impl Iterator<Item = (&'a str, Option<&'a LiveObject>)> + use<'a> {
         self.changes.iter().map(|(id, member)| (&**id, member.as_ref().map(|it| &it.object)))
     }
@@ -156,17 +157,20 @@ impl<'a> Transaction<'a> {
             };
             let old = batch.latest.get(&id).map_or_else(|| self.find(name, &id), Option::as_deref);
             let is_listed = old.is_some();
-            let old_fields =
-                old.filter(|old| old.object.is_alive(now)).map(|old| old.object.fields.clone());
-            let is_alive = old_fields.is_some();
-            // An object that has expired comes back as a new one, at the end.
-            if is_listed && !(is_alive && object.is_some()) {
+            let old = old.map(|old| &old.object).filter(|old| old.is_alive(now));
+            let is_alive = old.is_some();
+            let kept_fields = old.map(|old| (old.fields.clone(), old.decimal_mark));
+            // An object that has expired comes back as a new one, at the end. A store may have one
+            // that the set lacks, so the id is dropped even if it is not listed.
+            if !(is_alive && object.is_some()) {
                 batch.push((id.clone(), None));
-                batch.len -= 1;
+                batch.len -= usize::from(is_listed);
                 counts.removed += usize::from(is_alive);
             }
             if let Some(mut object) = object {
-                object.fields = object.fields.or(old_fields.flatten());
+                if let Some(kept) = kept_fields.filter(|_| object.fields.is_none()) {
+                    (object.fields, object.decimal_mark) = kept;
+                }
                 let member = self.admit(object, &mut batch.options, now)?;
                 batch.push((id, Some(member)));
                 batch.len += usize::from(!is_alive);

@@ -187,9 +187,10 @@ fn a_move_keeps_the_fields_that_conditions_test() {
     let bare = at(&network, "b", 0).with_fields([("", ""); 0]);
     write(&sets, [at(&network, "c", 0), bare].map(Edit::Put));
     let fleet = sets.get("fleet").unwrap();
-    let filter = fleet.filter(&["seats>=9".parse().unwrap()]).unwrap();
+    let mut filter = fleet.filter(&["seats>=9".parse().unwrap()]).unwrap();
     let (from, query) = (Vertex::from_index(0), Query::nearest(3));
-    let rows = fleet.nearest_where(&mut Searcher::new(), from, &query, filter).unwrap();
+    let rows =
+        fleet.nearest_where(&mut Searcher::new(), from, &query, |it| filter.passes(it)).unwrap();
     assert_eq!(Vec::from_iter(rows.iter().map(|it| fleet.object(it.object).unwrap().id())), ["c"]);
     assert!(fleet.filter(&["beds>1".parse().unwrap()]).is_err());
 }

@@ -54,7 +54,7 @@ pub(crate) async fn route(mut call: Call) -> Answer {
     if params.choice("continue_straight", &straight)? == Some(true) && points > 2 {
         return Err(fault(
             "InvalidOptions",
-            "a route may turn round at any waypoint; give bearings",
+            "a route may turn round at any waypoint; give bearings in place of continue_straight",
         ));
     }
     if params.text("annotations")?.is_some_and(|it| it != "false")

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use roadknn::{Coordinate, LiveObject, Location};
+use roadknn::{Coordinate, Crs, LiveObject, Location};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
@@ -130,20 +130,20 @@ pub(super) fn time_to_live(seconds: f64) -> Outcome<Duration> {
 }
 
 impl Item {
-    pub(super) fn read(bytes: &[u8]) -> Outcome<Self> {
-        parse(check_size(bytes)?)
+    pub(super) fn read(bytes: &[u8], source_crs: Option<&Crs>) -> Outcome<Self> {
+        parse::<Self>(check_size(bytes)?)?.transformed(source_crs)
     }
 
-    pub(super) fn read_query(bytes: &[u8]) -> Outcome<Self> {
-        let query = Self::read(bytes)?;
+    pub(super) fn read_query(bytes: &[u8], source_crs: Option<&Crs>) -> Outcome<Self> {
+        let query = Self::read(bytes, source_crs)?;
         if query.fields.is_some() || query.ttl.is_some() {
             return Err(Refusal::bad("a query has no fields and no ttl"));
         }
-        query.id().and(query.location()).map(|_| query)
+        query.id().map(|_| query)
     }
 
-    pub(super) fn of_params(params: &mut Params) -> Outcome<Self> {
-        Ok(Self {
+    pub(super) fn of_params(params: &mut Params, source_crs: Option<&Crs>) -> Outcome<Self> {
+        let query = Self {
             id: params.text("id")?.map(Value::String),
             lon: params.number("lon")?,
             lat: params.number("lat")?,
@@ -152,7 +152,19 @@ impl Item {
             vertex: params.text("vertex")?.map(Value::String),
             heading: params.number("heading")?,
             ..Self::default()
-        })
+        };
+        query.transformed(source_crs)
+    }
+
+    /// Takes `x` and `y` to be in the system of the network's source, if it has one.
+    fn transformed(mut self, source_crs: Option<&Crs>) -> Outcome<Self> {
+        if let (Some(crs), Location::At(Coordinate::Planar(x, y))) = (source_crs, self.location()?)
+        {
+            let outside = || Refusal::bad(format!("{x}, {y} is outside {}", crs.name()));
+            let [lon, lat] = crs.to_wgs84([x, y]).ok_or_else(outside)?;
+            (self.lon, self.lat, self.x, self.y) = (Some(lon), Some(lat), None, None);
+        }
+        Ok(self)
     }
 
     pub(super) fn id(&self) -> Outcome<Option<String>> {

@@ -14,11 +14,12 @@ use super::body::{self, Item};
 use super::question::Question;
 use crate::call::Call;
 use crate::lanes::check_wanted;
-use crate::reply::{self, GEOJSON, JSON, Outcome, Refusal};
+use crate::reply::{self, GEOJSON, JSON, Outcome, Refusal, note};
 
+const USUAL_REPLY: usize = 2 << 10;
 const LARGEST_REPLY: usize = 128 << 20;
-/// A reply names this many of the queries that were left out.
-const NAMED: usize = 20;
+/// A reply has no more notes, but one that counts the rest.
+const MOST_NOTES: usize = 20;
 
 thread_local! {
     static SEARCHER: RefCell<Searcher> = RefCell::default();
@@ -39,7 +40,7 @@ impl Batch {
 
 pub(super) async fn one(mut call: Call) -> Outcome {
     let set = call.set()?;
-    let query = [Item::of_params(&mut call.params)?];
+    let query = [Item::of_params(&mut call.params, call.app.source_crs.as_ref())?];
     let mut question = Question::read(&mut call.params, &set)?;
     question.strict |= !question.unanswered;
     question.check_size(1)?;
@@ -66,7 +67,8 @@ fn read_batch(mut call: Call) -> Outcome<Batch> {
     if !members.contains_key("queries") {
         return Err(Refusal::bad("the body must have a list of \"queries\""));
     }
-    let queries = body::take_list(&mut members, "queries", Item::read_query)?;
+    let read = |query: &[u8]| Item::read_query(query, call.app.source_crs.as_ref());
+    let queries = body::take_list(&mut members, "queries", read)?;
     body::add_params(members, &mut call.params)?;
     let question = Question::read(&mut call.params, &set)?;
     question.check_size(queries.len())?;
@@ -74,7 +76,7 @@ fn read_batch(mut call: Call) -> Outcome<Batch> {
 }
 
 fn answer(set: &LiveSet, question: &Question, items: &[Item], progress: &dyn Progress) -> Outcome {
-    let (mut answers, mut left_out, mut rows) = (Vec::new(), Vec::new(), 0);
+    let (mut answers, mut notes, mut rows) = (Vec::new(), Vec::new(), 0);
     for (number, item) in (1usize..).zip(items) {
         check_wanted(progress)?;
         let (id, location) = (item.id()?, item.location()?);
@@ -89,23 +91,22 @@ fn answer(set: &LiveSet, question: &Question, items: &[Item], progress: &dyn Pro
                     return Err(Refusal::from(error).at(format_args!("query {name:?}")));
                 }
                 Err(error) => {
-                    left_out
-                        .push(format!("left out query {name:?}: {}", Refusal::from(error).cause));
+                    notes.push(format!("left out query {name:?}: {}", Refusal::from(error).cause));
                     answers.push((unplaced(name, &location), Vec::new()));
                     continue;
                 }
             };
         let query = QueryPlace::from(named);
-        let found = search(set, question, &query, id.as_deref())?;
+        let found = search(set, question, (&query, id.as_deref()), &mut notes)?;
         rows += found.len();
         question.check_rows(found.len(), rows)?;
         answers.push((query, found));
     }
-    if left_out.len() > NAMED {
-        let more = format!("left out {} more", left_out.len() - NAMED);
-        left_out.splice(NAMED.., [more]);
+    if notes.len() > MOST_NOTES {
+        let more = format!("and {} more", notes.len() - MOST_NOTES);
+        notes.splice(MOST_NOTES.., [more]);
     }
-    write(set, question, answers, &left_out, progress)
+    write(set, question, answers, &notes, progress)
 }
 
 fn unplaced(name: String, location: &Location) -> QueryPlace {
@@ -117,21 +118,31 @@ fn unplaced(name: String, location: &Location) -> QueryPlace {
 fn search(
     set: &LiveSet,
     question: &Question,
-    from: &QueryPlace,
-    id: Option<&str>,
+    (from, id): (&QueryPlace, Option<&str>),
+    notes: &mut Vec<String>,
 ) -> Outcome<Vec<Neighbour>> {
     if question.exclude_self && id.is_none() {
         return Err(Refusal::bad("exclude_self needs the id of each query"));
     }
     let own = id.filter(|_| question.exclude_self);
-    SEARCHER.with_borrow_mut(|searcher| {
+    let (found, warnings) = SEARCHER.with_borrow_mut(|searcher| -> Outcome<_> {
         if own.is_none() && question.conditions.is_empty() {
-            return Ok(set.nearest(searcher, from, &question.query)?);
+            return Ok((set.nearest(searcher, from, &question.query)?, Vec::new()));
         }
-        let mut passes = set.filter(&question.conditions)?;
-        let filter = |object: &LiveObject| Some(object.id()) != own && passes(object);
-        Ok(set.nearest_where(searcher, from, &question.query, filter)?)
-    })
+        let mut filter = set.filter(&question.conditions)?;
+        let passes = |object: &LiveObject| Some(object.id()) != own && filter.passes(object);
+        Ok((set.nearest_where(searcher, from, &question.query, passes)?, filter.warnings()))
+    })?;
+    let name = &from.name;
+    notes.extend(warnings.iter().map(|warning| format!("query {name:?}: {}", note(warning))));
+    if found.is_empty()
+        && warnings.is_empty()
+        && !question.is_limited
+        && set.objects().any(|object| Some(object.id()) != own)
+    {
+        notes.push(format!("query {name:?} has no route to any object; its road may be closed"));
+    }
+    Ok(found)
 }
 
 /// Through the command's own writer, so that the rows are the same.
@@ -145,7 +156,8 @@ fn write(
     let objects = set.tabulate(answers.iter_mut().flat_map(|answer| &mut answer.1));
     let is_snapped = answers.iter().any(|(query, _)| query.coordinate.is_some());
     let is_json = question.format == Format::Json;
-    let mut out = Capped(if is_json { r#"{"rows": "#.into() } else { Vec::new() });
+    let mut out = Capped(Vec::with_capacity(USUAL_REPLY));
+    out.0.extend(if is_json { r#"{"rows": "# } else { "" }.bytes());
     let options = question.writing.clone().snapped_queries(is_snapped);
     let mut writer = options.open(set.network(), &objects, &mut out)?;
     for (query, rows) in &answers {

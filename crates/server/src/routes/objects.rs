@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use roadknn::{Coordinate, Edit, EditCounts, LiveObject, LiveSet, Location};
+use roadknn::{Coordinate, Crs, Edit, EditCounts, LiveObject, LiveSet, Location};
 use serde_json::{Map, Value, json};
 
 use super::body::{self, Item};
@@ -10,6 +10,7 @@ use super::roads::meets;
 use crate::call::{Call, no_set};
 use crate::params::start;
 use crate::reply::{self, Outcome, Refusal};
+use crate::writer::Round;
 
 const MOST_LISTED: usize = 10_000;
 
@@ -45,6 +46,20 @@ fn counts(EditCounts { added, moved, removed, .. }: EditCounts) -> Value {
     json!({ "added": added, "moved": moved, "removed": removed })
 }
 
+/// Removals alone make no set, since its name may be mistyped.
+fn apply(round: &mut Round<'_>, name: &str, edits: Vec<Edit>) -> Outcome<Value> {
+    if let Some(Edit::Remove(_)) = edits.last() {
+        round.sets.len_of(name).ok_or_else(|| no_set(name))?;
+    }
+    let done = round.sets.edit(name, edits).map_err(|error| {
+        let is_of_set = error.setting() == Some("max_snap");
+        let mut refusal = Refusal::from(error);
+        refusal.cause += if is_of_set { ", which is given when the set is made" } else { "" };
+        refusal
+    });
+    Ok(counts(done?))
+}
+
 pub(super) async fn get(call: Call) -> Outcome {
     call.params.finish()?;
     let (set, id) = (call.set()?, &call.path[1]);
@@ -60,13 +75,26 @@ pub(super) async fn list(mut call: Call) -> Outcome {
     call.app.lanes.long.run(move |_| Ok(reply::json(&listing(&set, bounds, offset, limit)))).await
 }
 
+/// Where it was reported to be, or where its vertex is.
+fn position(set: &LiveSet, object: &LiveObject) -> Option<Coordinate> {
+    let Location::Vertex(id) = object.location() else { return object.location().position() };
+    Some(set.network().graph().geometry()?.coordinate(set.network().vertex(id).ok()?))
+}
+
 fn listing(set: &LiveSet, bounds: Option<[f64; 4]>, offset: usize, limit: usize) -> Value {
     let is_inside = |object: &&LiveObject| {
-        let position = object.location().position();
-        bounds.is_none_or(|bounds| position.is_some_and(|at| meets(&[at.pair()], bounds)))
+        bounds.is_none_or(|bounds| {
+            position(set, object).is_some_and(|at| meets(&[at.pair()], bounds))
+        })
     };
     let all = Vec::from_iter(set.objects().filter(is_inside));
-    let objects = all.iter().skip(offset).take(limit).map(|object| describe(object));
+    let objects = all.iter().skip(offset).take(limit).map(|object| {
+        let mut described = describe(object);
+        if let (Location::Vertex(_), Some(at)) = (object.location(), position(set, object)) {
+            described["position"] = json!(at.pair());
+        }
+        described
+    });
     let mut listing = json!({ "total": all.len() });
     listing["objects"] = objects.collect();
     listing
@@ -75,8 +103,10 @@ fn listing(set: &LiveSet, bounds: Option<[f64; 4]>, offset: usize, limit: usize)
 pub(super) async fn put(call: Call) -> Outcome {
     call.params.finish()?;
     let name = call.set_name()?;
-    let edit = Edit::Put(Item::read(&call.body)?.into_object(Some(&call.path[1]))?);
-    let done = call.app.writer.write(move |round| Ok(counts(round.sets.edit(&name, [edit])?)));
+    let edit = Edit::Put(
+        Item::read(&call.body, call.app.source_crs.as_ref())?.into_object(Some(&call.path[1]))?,
+    );
+    let done = call.app.writer.write(move |round| apply(round, &name, vec![edit]));
     Ok(reply::json(&done.await?))
 }
 
@@ -95,23 +125,24 @@ pub(super) async fn edit(call: Call) -> Outcome {
     call.params.finish()?;
     let name = call.set_name()?;
     let Call { app, body, share, .. } = call;
+    let crs = app.source_crs.clone();
     let edits = match share {
-        Some(_) => app.lanes.writes.run(move |_| read_edits(&body)).await?,
-        None => read_edits(&body)?,
+        Some(_) => app.lanes.writes.run(move |_| read_edits(&body, crs.as_ref())).await?,
+        None => read_edits(&body, crs.as_ref())?,
     };
     let done = app.writer.write(move |round| {
         let _share = share;
-        Ok(counts(round.sets.edit(&name, edits)?))
+        apply(round, &name, edits)
     });
     Ok(reply::json(&done.await?))
 }
 
 /// The removals come first.
-fn read_edits(bytes: &[u8]) -> Outcome<Vec<Edit>> {
+fn read_edits(bytes: &[u8], source_crs: Option<&Crs>) -> Outcome<Vec<Edit>> {
     let mut members = body::members(bytes, "objects")?;
     let mut edits =
         body::take_list(&mut members, "remove", |id| Ok(Edit::Remove(body::read_id(id)?)))?;
-    let put = |item: &[u8]| Ok(Edit::Put(Item::read(item)?.into_object(None)?));
+    let put = |item: &[u8]| Ok(Edit::Put(Item::read(item, source_crs)?.into_object(None)?));
     edits.extend(body::take_list(&mut members, "objects", put)?);
     match members.keys().next() {
         Some(other) => Err(Refusal::bad(format!(

@@ -20,6 +20,8 @@ pub(super) struct Question {
     pub(super) query: Query,
     /// There is no k, only a limit on the cost.
     is_open: bool,
+    /// There is a limit on the cost.
+    pub(super) is_limited: bool,
     pub(super) conditions: Vec<Condition>,
     pub(super) exclude_self: bool,
     pub(super) placing: Placing,
@@ -45,6 +47,7 @@ impl Question {
         // One row past the limit shows that an open question has too many.
         let k = if is_open { MOST_ROWS_OF_A_QUERY + 1 } else { k.unwrap_or(USUAL_K) };
         let mut query = Query::nearest(k).direction(direction);
+        let is_limited = is_open || max_cost.is_some();
         if let Some(limit) = within.or(max_cost) {
             query = query.max_cost(limit.cost(network)?);
         }
@@ -76,6 +79,7 @@ impl Question {
         Ok(Self {
             query,
             is_open,
+            is_limited,
             conditions,
             exclude_self,
             placing,

@@ -4,17 +4,16 @@ use std::io::Cursor;
 
 use axum::body::Bytes;
 use roadknn::{
-    Areas, Condition, Fields, LiveObject, LiveSet, Network, Notice, PlaceOptions, PlaceTable,
-    SetOptions,
+    Areas, Condition, Fields, LiveObject, LiveSet, Network, PlaceOptions, PlaceTable, SetOptions,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::body::time_to_live;
+use super::body::{self, time_to_live};
 use crate::app::App;
 use crate::call::{Call, check_name, no_set};
 use crate::params::Params;
-use crate::reply::{self, Outcome, Refusal, hint};
+use crate::reply::{self, Outcome, Refusal, note};
 
 /// Of a file that is compressed, and may unpack to 500 times its size.
 const LARGEST_PACKED_FILE: usize = 2 << 20;
@@ -95,30 +94,40 @@ fn read_set(app: &App, mut params: Params, mut body: Bytes) -> Outcome<NewSet> {
         params.push("tag", tag)?;
         body.clear();
     }
+    check_is_file(&body)?;
     let mut options = set_options(&mut params, network)?;
     let reading = place_options(&mut params, &options)?;
     params.finish()?;
     // Only these two readers, since any other would open a file that a client names.
-    let mut reader = match (&options.tag, body.is_empty()) {
+    let reader = match (&options.tag, body.is_empty()) {
         (None, true) => return Ok(NewSet { options, objects: Vec::new(), notes: Vec::new() }),
         (Some(_), false) => return Err(Refusal::bad("give a tag or a file, and not both")),
         (Some(tag), true) => reading.tagged(tag, network.map())?,
         (None, false) => reading.read(Cursor::new(check_packing(body)?), "body", network.map())?,
     };
     let most = app.options.limits.objects.min(MOST_CELLS / reader.columns().len().max(1));
-    let places = reader.by_ref().take(most + 1).collect::<roadknn::Result<Vec<_>>>()?;
-    if places.len() > most {
+    let table = PlaceTable::read_at_most(reader, most + 1)?;
+    if table.places.len() > most {
         return Err(Refusal::too_large(format!("there are more than the limit of {most} objects")));
     }
-    places.iter().try_for_each(|place| check_name(&place.name, "an id"))?;
-    let table = PlaceTable::new(places, reader.columns().into());
+    table.places.iter().try_for_each(|place| check_name(&place.name, "an id"))?;
     let (objects, columns) = LiveObject::of_table(&table, network)?;
     options.columns = columns;
-    Ok(NewSet { options, objects, notes: reader.notices().iter().map(note).collect() })
+    Ok(NewSet { options, objects, notes: table.notices.iter().map(note).collect() })
 }
 
-fn note(notice: &Notice) -> String {
-    format!("{notice}{}", hint(notice.setting()))
+/// Tells those who send a set's options or a batch where these go.
+fn check_is_file(body: &[u8]) -> Outcome<()> {
+    let is_of_file = |name: &String| ["type", "elements"].contains(&&**name);
+    if body.trim_ascii_start().starts_with(b"{")
+        && body::members(body, "").is_ok_and(|members| !members.keys().any(is_of_file))
+    {
+        return Err(Refusal::bad(
+            "the body must be a file of places or {\"tag\": ...}; a set's options are parameters, \
+             and a batch is a POST to /v1/sets/{set}/objects",
+        ));
+    }
+    Ok(())
 }
 
 fn check_packing(body: Bytes) -> Outcome<Bytes> {
@@ -158,20 +167,14 @@ fn place_options(params: &mut Params, set: &SetOptions) -> Outcome<PlaceOptions>
     if let Some(areas) = params.parsed::<Areas>("areas")? {
         options = options.areas(areas);
     }
-    if let Some(fields) = params.parsed::<Fields>("object_fields")? {
-        options = options.fields(fields);
+    if let Some(names) = params.text("object_fields")? {
+        options = options.fields(if names.is_empty() { "*" } else { &names }.parse::<Fields>()?);
     }
     if let Some(system) = params.parsed("object_crs")? {
         options = options.crs(system);
     }
     if let Some(name) = params.text("object_layer")? {
         options = options.layer(name);
-    }
-    if let Some(label) = params.text("encoding")? {
-        options = options.encoding(label);
-    }
-    if let Some(comma) = params.choice("decimal", &[("point", false), ("comma", true)])? {
-        options = options.decimal_comma(comma);
     }
     for pair in params.text("object_columns")?.iter().flat_map(|list| list.split(',')) {
         let pair =
@@ -183,5 +186,5 @@ fn place_options(params: &mut Params, set: &SetOptions) -> Outcome<PlaceOptions>
         }
         options = options.column(role, name);
     }
-    Ok(options)
+    params.text_options(options)
 }

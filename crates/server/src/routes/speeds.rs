@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use roadknn::NewWeights;
+use roadknn::{NewWeights, PlaceOptions};
 use serde_json::json;
 
 use crate::call::Call;
@@ -12,7 +12,7 @@ use crate::store::WeightChange;
 /// A reply names this many of the rows that match no road.
 const NAMED: usize = 100;
 
-type Parser = fn(&[u8]) -> roadknn::Result<NewWeights>;
+type Parser = Box<dyn FnOnce(&[u8]) -> roadknn::Result<NewWeights> + Send>;
 
 pub(super) async fn replace(mut call: Call) -> Outcome {
     let parse = parser(&mut call)?;
@@ -25,16 +25,18 @@ pub(super) async fn add(mut call: Call) -> Outcome {
 }
 
 pub(super) async fn clear(call: Call) -> Outcome {
-    detached(call, |_| Ok(NewWeights::new()), true).await
+    detached(call, Box::new(|_| Ok(NewWeights::new())), true).await
 }
 
 fn parser(call: &mut Call) -> Outcome<Parser> {
     if call.body.starts_with(b"\x1f\x8b") || call.body.starts_with(b"BZh") {
         return Err(Refusal::bad("the body must be plain text, and not compressed"));
     }
-    let formats: [(_, Parser); 2] =
-        [("speeds", NewWeights::parse_speeds), ("weights", NewWeights::parse_weights)];
-    Ok(call.params.choice("format", &formats)?.unwrap_or(formats[0].1))
+    if call.params.choice("format", &[("speeds", false), ("weights", true)])? != Some(true) {
+        return Ok(Box::new(NewWeights::parse_speeds));
+    }
+    let options = call.params.text_options(PlaceOptions::new())?;
+    Ok(Box::new(move |body| NewWeights::parse_weights(body, &options)))
 }
 
 /// It goes on if the client leaves. Else the next change could start from weights that are about
@@ -60,8 +62,8 @@ async fn change(call: Call, parse: Parser, replaces: bool) -> Outcome {
     let (matched, unmatched) = (snapshot.matched, snapshot.unmatched.len());
     let notes = Vec::from_iter(snapshot.notice().map(|notice| notice.to_string()));
     let done = app.writer.write(move |round| {
+        round.weights.push(WeightChange::new(&snapshot.network, rows, replaces));
         round.sets.set_network(snapshot.network);
-        round.weights.push(WeightChange { replaces, rows });
         let named = &snapshot.unmatched[..unmatched.min(NAMED)];
         Ok(json!({ "matched": matched, "unmatched": unmatched, "unmatched_rows": named, "notes": notes }))
     });

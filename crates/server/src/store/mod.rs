@@ -4,12 +4,14 @@
 //! depends on the map. The `rowid` of an object gives its turn in its set.
 
 mod records;
+mod weights;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use roadknn::{Error, ErrorKind, LiveSets, NewWeights, Result, SetChange, Transaction};
-use rusqlite::{Connection, ErrorCode, params};
+use roadknn::{Error, ErrorKind, LiveSets, Result, SetChange, Transaction};
+use rusqlite::{Connection, ErrorCode};
+pub(crate) use weights::WeightChange;
 
 const FILE: &str = "roadknn.sqlite";
 /// "RKNN".
@@ -18,10 +20,10 @@ const FORMAT_VERSION: i32 = 1;
 const TABLES: &str = "
     CREATE TABLE sets (name TEXT PRIMARY KEY, options TEXT NOT NULL);
     CREATE TABLE objects (set_name TEXT, id TEXT, object TEXT NOT NULL, UNIQUE (set_name, id));
-    CREATE TABLE speeds (from_node INTEGER, to_node INTEGER, km_per_hour REAL NOT NULL,
-        PRIMARY KEY (from_node, to_node)) WITHOUT ROWID;
-    CREATE TABLE costs (from_vertex TEXT, to_vertex TEXT, cost REAL,
-        UNIQUE (from_vertex, to_vertex));";
+    CREATE TABLE speeds (purpose TEXT, from_node INTEGER, to_node INTEGER, km_per_hour REAL NOT NULL,
+        PRIMARY KEY (purpose, from_node, to_node)) WITHOUT ROWID;
+    CREATE TABLE costs (purpose TEXT, from_vertex TEXT, to_vertex TEXT, cost REAL,
+        UNIQUE (purpose, from_vertex, to_vertex));";
 /// A warning names this many objects.
 const NAMED: usize = 5;
 
@@ -29,12 +31,6 @@ const NAMED: usize = 5;
 pub(crate) struct Store {
     file: PathBuf,
     database: Connection,
-}
-
-pub(crate) struct WeightChange {
-    /// Otherwise the rows add to those in force.
-    pub(crate) replaces: bool,
-    pub(crate) rows: NewWeights,
 }
 
 /// Any failure of SQLite, or of reading what it holds.
@@ -94,17 +90,7 @@ impl Store {
     pub(crate) fn restore(&self, sets: &LiveSets) -> Result<()> {
         let mut writing = sets.transaction();
         let explain = |fault| explain(&fault, &self.file);
-        let rows = self.read_weights().map_err(explain)?;
-        if !rows.is_empty() {
-            match sets.network().with_weights(&rows) {
-                Ok(snapshot) => {
-                    tracing::info!("restored {} speeds and costs", snapshot.matched);
-                    snapshot.notice().inspect(|notice| tracing::warn!("{notice}"));
-                    writing.set_network(snapshot.network);
-                }
-                Err(error) => tracing::warn!("left out the stored speeds and costs: {error}"),
-            }
-        }
+        writing.set_network(weights::restore(&self.database, &sets.network()).map_err(explain)?);
         self.restore_sets(&mut writing).map_err(explain)?;
         writing.commit()
     }
@@ -134,21 +120,6 @@ impl Store {
         Ok(())
     }
 
-    fn read_weights(&self) -> Result<NewWeights, Fault> {
-        let mut weights = NewWeights::new();
-        let mut speeds = self.database.prepare("SELECT * FROM speeds")?;
-        for row in speeds.query_map([], |row| row.try_into())? {
-            let (from, to, km_per_hour) = row?;
-            weights.set_speed(from, to, km_per_hour)?;
-        }
-        let mut costs = self.database.prepare("SELECT * FROM costs ORDER BY rowid")?;
-        for row in costs.query_map([], |row| row.try_into())? {
-            let (from, to, cost): (String, String, _) = row?;
-            weights.set_cost(&from, &to, cost)?;
-        }
-        Ok(weights)
-    }
-
     /// All or nothing. After a failure, such as a full disk, later writes may succeed.
     pub(crate) fn save(
         &mut self,
@@ -157,7 +128,7 @@ impl Store {
     ) -> rusqlite::Result<()> {
         let saving = self.database.transaction()?;
         sets.changes().try_for_each(|change| save_set(&saving, &change))?;
-        weights.iter().try_for_each(|change| save_weights(&saving, change))?;
+        weights.iter().try_for_each(|change| change.save(&saving))?;
         saving.commit()
     }
 }
@@ -182,21 +153,6 @@ fn save_set(database: &Connection, change: &SetChange<'_>) -> rusqlite::Result<(
             Some(object) => put.execute([name, id, &records::of_object(object)])?,
             None => remove.execute([name, id])?,
         };
-    }
-    Ok(())
-}
-
-fn save_weights(database: &Connection, change: &WeightChange) -> rusqlite::Result<()> {
-    if change.replaces {
-        database.execute_batch("DELETE FROM speeds; DELETE FROM costs;")?;
-    }
-    let mut insert = database.prepare("INSERT OR REPLACE INTO speeds VALUES (?1, ?2, ?3)")?;
-    for (from, to, km_per_hour) in change.rows.speeds() {
-        insert.execute(params![from, to, km_per_hour])?;
-    }
-    let mut insert = database.prepare("INSERT OR REPLACE INTO costs VALUES (?1, ?2, ?3)")?;
-    for (from, to, cost) in change.rows.costs() {
-        insert.execute(params![from, to, cost])?;
     }
     Ok(())
 }

@@ -4,7 +4,7 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use roadknn::{Coordinate, LiveObject, Location, SetOptions};
+use roadknn::{Coordinate, DecimalMark, LiveObject, Location, SetOptions};
 use serde::{Deserialize, Serialize};
 
 use super::Fault;
@@ -21,6 +21,9 @@ struct ObjectRecord {
     heading: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     fields: Vec<(String, String)>,
+    /// Whether that of the fields is a comma, and whether it is certain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    decimal_mark: Option<(bool, bool)>,
     /// Milliseconds since 1970.
     #[serde(skip_serializing_if = "Option::is_none")]
     expires: Option<u64>,
@@ -58,11 +61,13 @@ fn read_number(text: Option<String>) -> Result<Option<f64>, Fault> {
 
 pub(super) fn of_object(object: &LiveObject) -> String {
     let age = object.expiry().map(|time| time.duration_since(UNIX_EPOCH).unwrap_or_default());
+    let mark = Some(object.decimal_mark()).filter(|mark| *mark != DecimalMark::default());
     let mut record = ObjectRecord {
         at: Vec::from_iter(object.location().position().as_ref().map(of_position)),
         vertex: None,
         heading: of_number(object.heading()),
         fields: object.fields().into(),
+        decimal_mark: mark.map(|mark| (mark.is_comma, mark.is_certain)),
         expires: age.map(|age| age.as_millis() as u64),
     };
     match object.location() {
@@ -84,6 +89,8 @@ pub(super) fn read_object(id: &str, text: &str) -> Result<LiveObject, Fault> {
     };
     let expiry = record.expires.and_then(|age| UNIX_EPOCH.checked_add(Duration::from_millis(age)));
     let object = LiveObject::new(id, location).with_heading(read_number(record.heading)?);
+    let (is_comma, is_certain) = record.decimal_mark.unwrap_or_default();
+    let object = object.with_decimal_mark(DecimalMark { is_comma, is_certain });
     Ok(object.with_fields(record.fields).with_expiry(expiry))
 }
 

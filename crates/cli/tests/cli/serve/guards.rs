@@ -71,6 +71,9 @@ fn each_limit_is_refused_with_its_cause() {
         (&nearest("within=2km"), "", 400, "2km is a distance"),
         ("GET /v1/sets/fleet/nearest?lon=NaN&lat=54", "", 400, "lon must be a number"),
         ("GET /v1/sets/%FF", "", 400, "UTF-8"),
+        ("POST /v1/sets/typo/objects", r#"{"remove": ["a"]}"#, 404, "no set"),
+        ("PUT /v1/sets/fleet", r#"{"ttl": 30}"#, 400, "options are parameters"),
+        ("PUT /v1/speeds", "from,to,cost\n43,44,60\n", 400, "km/h"),
         ("GET /v2", "", 404, "no such route"),
         ("POST /v1/sets", "", 405, "method"),
     ] {
@@ -105,11 +108,14 @@ fn a_name_of_a_file_is_never_opened() {
 
 /// A request that has sent its head, and been told to go on with its body.
 fn under_way(server: &Server) -> TcpStream {
+    under_way_with(server, AT_HOME.len())
+}
+
+fn under_way_with(server: &Server, length: usize) -> TcpStream {
     let mut stream = TcpStream::connect(&server.address).unwrap();
     let head = format!(
         "PUT /v1/sets/a/objects/b HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n\
-         Connection: close\r\nContent-Length: {}\r\n\r\n",
-        AT_HOME.len()
+         Connection: close\r\nContent-Length: {length}\r\n\r\n"
     );
     stream.write_all(head.as_bytes()).unwrap();
     let mut go_on = [0; b"HTTP/1.1 100 Continue\r\n\r\n".len()];
@@ -125,6 +131,39 @@ fn slow_clients_are_dropped() {
     half_a_head.write_all(b"GET /health HTTP/1.1\r\n").unwrap();
     Reply::read(under_way(&server)).unwrap().assert_refused(408, "did not arrive");
     assert_eq!(half_a_head.read(&mut [0]).unwrap_or(0), 0);
+}
+
+#[test]
+fn a_client_that_reads_nothing_loses_its_connection() {
+    let server = Server::start(&Desk::new(), "--client-timeout 1 --max-connections 2");
+    let wide = format!(r#"{{"lon": 10, "lat": 54, "fields": {{"a": "{}"}}}}"#, "x".repeat(16_000));
+    server.ok("PUT /v1/sets/fleet/objects/wide", wide);
+    let body = format!("[{}]", [AT_HOME; 2000].join(","));
+    let head = "POST /v1/sets/fleet/nearest HTTP/1.1\r\nHost: localhost\r\nContent-Length";
+    let mut stalled = [(); 2].map(|()| TcpStream::connect(&server.address).unwrap());
+    for stream in &mut stalled {
+        write!(stream, "{head}: {}\r\n\r\n{body}", body.len()).unwrap();
+    }
+    let is_served = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        send(&server.address, "GET /health", "", b"").is_ok_and(|reply| reply.status == 200)
+    };
+    assert!((0..1200).any(is_served));
+    let lengths = stalled.map(|mut stream| {
+        let mut bytes = Vec::new();
+        drop(stream.read_to_end(&mut bytes));
+        bytes.len()
+    });
+    assert!(lengths.iter().any(|&length| length < 2000 * 16_000), "{lengths:?}");
+}
+
+#[test]
+fn large_bodies_past_the_limit_are_refused_and_small_ones_served() {
+    let server = Server::start(&Desk::new(), "");
+    let _held = [(); 16].map(|()| under_way_with(&server, 20_000));
+    let large = format!("[]{}", " ".repeat(20_000));
+    server.ask("POST /v1/sets/a/objects", large).assert_refused(503, "large bodies");
+    server.ok("PUT /v1/sets/a/objects/small", AT_HOME);
 }
 
 #[test]

@@ -232,3 +232,65 @@ fn objects_leave_when_their_time_is_up() {
     server.ok("DELETE /v1/sets/fleet/objects/lasting", "");
     assert_eq!(server.get("/v1/sets/fleet/objects")["total"], 0);
 }
+
+#[test]
+fn conditions_read_numbers_as_their_file_wrote_them_also_after_a_move_and_a_kill() {
+    let desk = Desk::new();
+    let server = Server::start(&desk, "--data store");
+    let file = "id;lon;lat;tons\nlight;10,002;54,001;1,250\nheavy;10,01;54,002;3.500\n";
+    server.ok("PUT /v1/sets/fleet?decimal=comma&object_fields", file);
+    server.ok("PUT /v1/sets/fleet/objects/light", AT_HOME);
+    server.ok("PUT /v1/sets/fleet/objects/new", r#"{"lon":10,"lat":54,"fields":{"tons":1.234}}"#);
+    drop(server);
+    let server = Server::start(&desk, "--data store");
+    let ask = |condition| server.get(&format!("/v1/sets/fleet/nearest?{HOME}&where={condition}"));
+    assert_eq!(column(&ask("tons%3E1000")["rows"], "object"), ["heavy"]);
+    assert_eq!(column(&ask("tons%3C3")["rows"], "object"), ["light", "new"]);
+    assert_eq!(column(&ask("tons=1.25")["rows"], "tons"), ["1,250"]);
+}
+
+#[test]
+fn an_answer_says_what_it_could_not_test_or_reach() {
+    let server = Server::start(&Desk::new(), "");
+    let file = "id,lon,lat,status,beds\na,10.005,54.003,free,2 beds\nb,10.01,54.002,busy,3\n";
+    server.ok("PUT /v1/sets/fleet", file);
+    server.ok("PUT /v1/speeds", "5,6,0\n6,5,0\n");
+    for (question, rows, note) in [
+        (format!("{HOME}&where=status=fre"), 0, Some("nothing has \"fre\"")),
+        (format!("{HOME}&where=beds%3E=1"), 1, Some("\"2 beds\"")),
+        (format!("{HOME}&where=status!=broken"), 2, None),
+        ("lon=10.0045&lat=54.0002".into(), 0, Some("no route")),
+        (format!("{HOME}&max_cost=0"), 0, None),
+    ] {
+        let answer = server.get(&format!("/v1/sets/fleet/nearest?{question}"));
+        let said = answer["notes"][0].as_str();
+        assert_eq!((column(&answer["rows"], "rank").len(), said.is_some()), (rows, note.is_some()));
+        assert!(said.unwrap_or("").contains(note.unwrap_or("")), "{answer}");
+    }
+}
+
+#[test]
+fn x_and_y_are_in_the_system_of_the_networks_source() {
+    let desk = Desk::new();
+    desk.write("utm.csv", "from,to,x1,y1,x2,y2\n1,2,565000,5984000,565400,5984000\n");
+    desk.write("van.csv", "id,x,y\nvan,565300,5984010\n");
+    desk.write("caller.csv", "x,y\n565100,5984000\n");
+    let network = "utm.csv --crs EPSG:32632 --two-way";
+    let server = Server::of(&mut desk.command(&format!("serve {network} --listen 127.0.0.1:0")));
+    server.ok("PUT /v1/sets/fleet/objects/van", r#"{"x": 565300, "y": 5984010}"#);
+    let served = server.get("/v1/sets/fleet/nearest?x=565100&y=5984000");
+    let line = format!("query {network} --objects van.csv --queries caller.csv");
+    assert_same(&served["rows"], &by_command(&desk, &line), &line);
+    assert_eq!(served["rows"][0]["cost"].as_f64().unwrap().round(), 200.0);
+}
+
+#[test]
+fn objects_on_vertices_are_listed_with_their_positions() {
+    let desk = Desk::new();
+    let server = Server::of(&mut desk.command("serve town.gr --listen 127.0.0.1:0"));
+    server.ok("PUT /v1/sets/clinics", desk.read("clinics.csv"));
+    let first = server.get("/v1/sets/clinics/objects")["objects"][0].take();
+    let [x, y] = [0, 1].map(|axis| first["position"][axis].as_f64().unwrap());
+    let boxed = server.get(&format!("/v1/sets/clinics/objects?bbox={x},{y},{x},{y}"));
+    assert!(boxed["objects"][0] == first && boxed["total"].as_u64() < Some(5), "{boxed}");
+}

@@ -97,6 +97,71 @@ fn sets_come_back_as_they_were_and_outlive_their_map() {
     assert_eq!(everything(&Server::start(&desk, "--data store")), before);
 }
 
+fn on(desk: &Desk, network: &str) -> Server {
+    Server::of(&mut desk.command(&format!("serve {network} --listen 127.0.0.1:0 --data store")))
+}
+
+#[test]
+fn an_object_that_does_not_fit_the_map_can_be_removed_and_rejoins_at_the_end() {
+    let desk = Desk::new();
+    desk.write("lane.csv", "source,target,cost,x1,y1,x2,y2\n1,2,100,10.1,54,10.104,54\n");
+    let server = Server::start(&desk, "--data store");
+    for id in ["gone", "back"] {
+        server.ok(&format!("PUT /v1/sets/fleet/objects/{id}"), AT_HOME);
+    }
+    drop(server);
+    let server = on(&desk, "lane.csv --two-way");
+    server.ok("POST /v1/sets/fleet/objects", r#"{"remove": ["gone"]}"#);
+    for id in ["new", "back"] {
+        server.ok(&format!("PUT /v1/sets/fleet/objects/{id}"), r#"{"lon": 10.102, "lat": 54}"#);
+    }
+    drop(server);
+    let ids = |server: Server| column(&server.get("/v1/sets/fleet/objects")["objects"], "id");
+    assert_eq!(ids(on(&desk, "lane.csv --two-way")), ["new", "back"]);
+    assert_eq!(ids(Server::start(&desk, "--data store")), [""; 0]);
+}
+
+#[test]
+fn weights_come_back_only_in_their_own_unit_and_whatever_else_is_left_out() {
+    let desk = Desk::new();
+    let route = |server: &Server| server.ask("GET /route/v1/car/10,54;10.0171,54.0041", "").body;
+    let by_length = route(&Server::start(&desk, "--metric distance"));
+    let server = Server::start(&desk, "--data store");
+    let before = route(&server);
+    let rows = (1..200).flat_map(|from| (1..4).map(move |step| [from, from + step]));
+    let rows = String::from_iter(rows.map(|[a, b]| format!("{a},{b},1\n{b},{a},1\n")));
+    server.ok("PUT /v1/speeds?format=weights", format!("from,to,cost\n{rows}"));
+    server.ok("PATCH /v1/speeds", "9,10,5\n");
+    let by_time = route(&server);
+    assert_ne!(by_time, before);
+    drop(server);
+
+    let server = Server::start(&desk, "--data store --metric distance");
+    assert!(server.log.contains("which are for time with car"), "{}", server.log);
+    let metres =
+        |reply: &str| serde_json::from_str::<Value>(reply).unwrap()["routes"][0]["distance"].take();
+    assert_eq!(metres(&route(&server)), metres(&by_length));
+    drop(server);
+
+    desk.write("pair.gr", "p sp 2 1\na 1 2 7\n");
+    let server = on(&desk, "pair.gr");
+    server.ok("PUT /v1/sets/a/objects/b", r#"{"vertex": 2}"#);
+    server.ok("PATCH /v1/speeds?format=weights", "from,to,cost\n1,2,9\n");
+    drop(server);
+    assert_eq!(on(&desk, "pair.gr").get("/v1/sets/a/nearest?vertex=1")["rows"][0]["cost"], 9);
+    assert_eq!(route(&Server::start(&desk, "--data store")), by_time);
+}
+
+#[test]
+fn a_store_of_format_1_opens_whole() {
+    let desk = Desk::new();
+    let server = Server::start(&desk, "--data store-1");
+    let expected: Value = serde_json::from_slice(&desk.read("store-1/expected.json")).unwrap();
+    for (path, reply) in expected.as_object().unwrap() {
+        assert_eq!(&server.get(path), reply, "{path}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn a_store_of_a_later_format_or_of_another_kind_is_refused_and_left_alone() {

@@ -49,9 +49,10 @@ impl Cursor {
             ColumnReader::Int32ColumnReader(reader) => {
                 request.read(reader, |&it| values::of_integer(it.into(), column))
             }
-            ColumnReader::Int64ColumnReader(reader) => {
-                request.read(reader, |&it| values::of_integer(it, column))
-            }
+            ColumnReader::Int64ColumnReader(reader) => match leaf.ticks_per_second {
+                Some(ticks) => request.read(reader, |&it| Value::Real(it as f64 / ticks)),
+                None => request.read(reader, |&it| values::of_integer(it, column)),
+            },
             ColumnReader::Int96ColumnReader(reader) => {
                 request.read(reader, |it| values::timestamp(it.to_millis(), 1000, false))
             }

@@ -19,9 +19,7 @@ pub(super) struct GeometryColumn {
 
 /// By GeoParquet's metadata, or else by Parquet's own types.
 pub(super) fn find(file: &FileMetaData, leaves: &[Leaf]) -> Result<Option<GeometryColumn>> {
-    let metadata = |key: &str| {
-        file.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
-    };
+    let metadata = |key: &str| super::leaves::remark(file, key);
     if let Some(geo) = metadata("geo") {
         let geo: Value = serde_json::from_str(geo).map_err(damaged)?;
         let name = geo["primary_column"].as_str().unwrap_or("geometry");

@@ -1,9 +1,11 @@
 //! The columns of a nested schema.
 
 use parquet::basic::{ConvertedType, Repetition};
+use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type};
 use roadknn_graph_core::Result;
 
+use super::durations;
 use crate::limits::check_nesting;
 
 pub(super) struct Leaf {
@@ -14,6 +16,8 @@ pub(super) struct Leaf {
     pub(super) descriptor: ColumnDescPtr,
     /// For each list around it, the definition level from which that has an element.
     pub(super) lists: Vec<i16>,
+    /// If its integers are durations, which are given in seconds.
+    pub(super) ticks_per_second: Option<f64>,
 }
 
 /// What the ancestors of a node hand down.
@@ -27,12 +31,22 @@ struct Ancestry<'a> {
     wrappers: u8,
 }
 
-pub(super) fn of(schema: &SchemaDescriptor) -> Result<Vec<Leaf>> {
+/// A text that the file's writer has added to its metadata.
+pub(super) fn remark<'a>(file: &'a FileMetaData, key: &str) -> Option<&'a str> {
+    file.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
+}
+
+pub(super) fn of(file: &FileMetaData) -> Result<Vec<Leaf>> {
+    let schema = file.schema_descr();
     let mut leaves = Vec::new();
     if schema.root_schema().is_group() {
         for field in schema.root_schema().get_fields() {
             add(field, Ancestry::default(), schema, &mut leaves)?;
         }
+    }
+    let durations = remark(file, "ARROW:schema").and_then(durations::of).unwrap_or_default();
+    for leaf in &mut leaves {
+        leaf.ticks_per_second = durations.get(&leaf.name).copied();
     }
     Ok(leaves)
 }
@@ -57,7 +71,13 @@ fn add<'a>(
     if node.is_primitive() {
         let number = leaves.len();
         let descriptor = schema.column(number);
-        leaves.push(Leaf { name: path.names.join("."), number, descriptor, lists: path.lists });
+        leaves.push(Leaf {
+            name: path.names.join("."),
+            number,
+            descriptor,
+            lists: path.lists,
+            ticks_per_second: None,
+        });
         return Ok(());
     }
     path.wrappers = match info.converted_type() {

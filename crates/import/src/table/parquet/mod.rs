@@ -1,6 +1,7 @@
 //! Parquet and GeoParquet. Each leaf of the schema is a column, and is decoded only if it is read.
 
 mod column;
+mod durations;
 mod footer;
 mod geo;
 mod leaves;
@@ -51,7 +52,7 @@ pub(super) fn open<'a>(source: &Source) -> Result<Opened<'a>> {
     })?;
     let size = source.size()?;
     let count = check_sizes(file.metadata(), size)?;
-    let mut leaves = leaves::of(file.metadata().file_metadata().schema_descr())?;
+    let mut leaves = leaves::of(file.metadata().file_metadata())?;
     let geo = geo::find(file.metadata().file_metadata(), &leaves)?;
     if let Some(geo) = &geo {
         leaves[geo.leaf..].rotate_left(1);
