@@ -6,8 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use roadknn_graph_core::{AccessPoint, Collector, Cost, Direction, Graph, Vertex};
-use rustc_hash::FxHashMap;
+use roadknn_graph_core::{AccessPoint, Collector, Cost, Direction, Graph, Tentative};
 
 use crate::SeparatorSites;
 
@@ -15,10 +14,10 @@ use crate::SeparatorSites;
 const MOST_EXPECTED: usize = 2000;
 const PATIENCE: usize = 3;
 
-/// Its size does not depend on the graph, so a new snapshot costs a searcher nothing.
 #[derive(Debug, Default)]
 pub(crate) struct Expansion {
-    costs: FxHashMap<Vertex, Cost>,
+    /// Made for the first dense set, so that others pay nothing for it.
+    costs: Option<Tentative>,
     queue: BinaryHeap<Reverse<u64>>,
 }
 
@@ -38,10 +37,13 @@ impl Expansion {
             return Some(0);
         }
         let (arcs, packing) = (graph.adjacency(direction), graph.packing());
-        self.costs.clear();
+        // A source may itself cost as much as the bound.
+        let new = || Tentative::new(graph.vertex_count(), 2 * graph.cost_bound());
+        let costs = self.costs.get_or_insert_with(new);
+        costs.reset();
         self.queue.clear();
         for source in sources {
-            self.costs.insert(source.vertex, source.cost);
+            costs.improve(source.vertex, source.cost);
             self.queue.push(Reverse(packing.key(source.cost, source.vertex)));
         }
         let (mut settled, mut last) = (0, 0);
@@ -53,7 +55,7 @@ impl Expansion {
             if settled > PATIENCE * expected && cost > last {
                 return Some(cost);
             }
-            if self.costs[&vertex] < cost {
+            if costs.get(vertex) != Some(cost) {
                 continue;
             }
             (settled, last) = (settled + 1, cost);
@@ -62,12 +64,8 @@ impl Expansion {
             }
             for (next, weight) in arcs.arcs(vertex) {
                 let through = cost + weight;
-                if through <= found.radius() {
-                    let known = self.costs.entry(next).or_insert(Cost::MAX);
-                    if through < *known {
-                        *known = through;
-                        self.queue.push(Reverse(packing.key(through, next)));
-                    }
+                if through <= found.radius() && costs.improve(next, through) {
+                    self.queue.push(Reverse(packing.key(through, next)));
                 }
             }
         }

@@ -12,7 +12,7 @@ use crate::{Cch, CchSites, SeparatorSearch};
 const FEW_SITES: usize = 1024;
 const NEAR_OBJECTS: usize = 24;
 /// A dense set has a site for this many vertices.
-const VERTICES_PER_SITE: usize = 6;
+const VERTICES_PER_SITE: usize = 5;
 
 /// A kNN searcher over `B`, which is buckets of the same hierarchy, and a [`SeparatorSearch`].
 ///
