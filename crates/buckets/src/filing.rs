@@ -13,6 +13,16 @@ pub(crate) enum Filed<'a> {
     Site(Vertex),
 }
 
+impl Filed<'_> {
+    /// Those with near numbers are mostly near each other.
+    pub(crate) fn vertex(&self) -> Vertex {
+        match *self {
+            Self::Object(_, place) => place.gates()[0].edge.ends[0],
+            Self::Site(site) => site,
+        }
+    }
+}
+
 /// Scratch.
 #[derive(Clone, Debug)]
 pub(crate) struct Filer<L: LabelIndex> {

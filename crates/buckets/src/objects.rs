@@ -3,6 +3,8 @@
 //! Entries name objects, so that a query's keys are its rows. They name sites instead where that
 //! is much smaller, since many objects share each, or where a row does not fit a word.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 use roadknn_graph_core::{
     BucketIndex, Cost, Direction, Graph, LabelIndex, ObjectId, Place, Result, RowKeys, SiteIndex,
@@ -103,6 +105,11 @@ impl<L: LabelIndex> BucketSites<L> {
         filed: &[Filed<'_>],
         symmetric: bool,
     ) -> Result<Self> {
+        let mut filed = Cow::Borrowed(filed);
+        if !L::STORED {
+            // Neighbours search the same part of the hierarchy, which then stays in the cache.
+            filed.to_mut().sort_unstable_by_key(Filed::vertex);
+        }
         let side = |direction| {
             let pairs_of = |filed: &[Filed<'_>]| {
                 let (mut filer, mut pairs) = (Filer::new(reach), Vec::new());
@@ -113,7 +120,7 @@ impl<L: LabelIndex> BucketSites<L> {
             };
             let mut pairs;
             if filed.len() <= objects_per_task::<L>() {
-                pairs = pairs_of(filed);
+                pairs = pairs_of(&filed);
                 pairs.sort_unstable();
             } else {
                 let tasks = filed.par_chunks(objects_per_task::<L>());

@@ -10,8 +10,12 @@ use roadknn_graph_core::{AccessPoint, Collector, Cost, Direction, Graph, Tentati
 
 use crate::SeparatorSites;
 
-/// It starts if it should settle no more vertices than this, and gives up at a few times as many.
-const MOST_EXPECTED: usize = 2000;
+/// A dense set has a site for this many vertices.
+const VERTICES_PER_SITE: usize = 64;
+/// It starts if it should settle few vertices in all, or few for each site that it finds.
+const FEW_IN_ALL: usize = 400;
+const FEW_PER_SITE: usize = 8;
+/// It gives up at so many times the vertices that it should settle.
 const PATIENCE: usize = 3;
 
 #[derive(Debug, Default)]
@@ -19,6 +23,10 @@ pub(crate) struct Expansion {
     /// Made for the first dense set, so that others pay nothing for it.
     costs: Option<Tentative>,
     queue: BinaryHeap<Reverse<u64>>,
+}
+
+pub(crate) fn is_dense(graph: &Graph, sites: usize) -> bool {
+    graph.vertex_count() <= sites * VERTICES_PER_SITE
 }
 
 impl Expansion {
@@ -31,9 +39,9 @@ impl Expansion {
         (sources, direction): (&[AccessPoint], Direction),
         found: &mut Collector<'_>,
     ) -> Option<Cost> {
-        let expected =
-            found.sites_expected().saturating_mul(graph.vertex_count()) / sites.count.max(1);
-        if expected > MOST_EXPECTED {
+        let wanted = found.sites_expected().min(graph.vertex_count());
+        let expected = wanted.saturating_mul(graph.vertex_count()) / sites.count.max(1);
+        if !is_dense(graph, sites.count) || expected > FEW_IN_ALL.max(FEW_PER_SITE * wanted) {
             return Some(0);
         }
         let (arcs, packing) = (graph.adjacency(direction), graph.packing());

@@ -11,15 +11,17 @@ use crate::{Cch, CchSites, SeparatorSearch};
 
 const FEW_SITES: usize = 1024;
 const NEAR_OBJECTS: usize = 24;
-/// A dense set has a site for this many vertices.
+/// With a site for this many vertices, a search of the graph is nearly as quick as buckets.
 const VERTICES_PER_SITE: usize = 5;
+/// Filling buckets for more would hold up new weights.
+const MANY_SITES: usize = 50_000;
 
 /// A kNN searcher over `B`, which is buckets of the same hierarchy, and a [`SeparatorSearch`].
 ///
 /// Buckets answer soonest, but each new set of weights must fill them again. So those of a large set
 /// hold only the hubs that are as near as a few dozen objects, and a query that must look further
-/// goes to the separators. A dense set has no buckets, and a short search of the graph comes first.
-/// A set changes its form by itself.
+/// goes to the separators. A dense or very large set has no buckets, and a short search of the graph
+/// may come first. A set changes its form by itself.
 #[derive(Debug)]
 pub struct CchSearch<B> {
     buckets: B,
@@ -35,20 +37,20 @@ impl<B: KnnSearch> CchSearch<B> {
             let cause = "the hierarchy and the buckets are of different networks";
             return Err(Error::new(ErrorKind::Mismatch, cause));
         }
-        let dense_sites = cch.graph().vertex_count() / VERTICES_PER_SITE;
+        let many_sites = MANY_SITES.min(cch.graph().vertex_count() / VERTICES_PER_SITE);
         Ok(Self {
             buckets,
             separators: SeparatorSearch::new(cch),
             expansion: Expansion::default(),
-            tuning: Tuning { few_sites: FEW_SITES, near_objects: NEAR_OBJECTS, dense_sites },
+            tuning: Tuning { few_sites: FEW_SITES, near_objects: NEAR_OBJECTS, many_sites },
         })
     }
 
     /// For tests, which need every form of a set on a tiny graph.
     #[doc(hidden)]
     #[must_use]
-    pub fn tuned(self, few_sites: usize, near_objects: usize, dense_sites: usize) -> Self {
-        Self { tuning: Tuning { few_sites, near_objects, dense_sites }, ..self }
+    pub fn tuned(self, few_sites: usize, near_objects: usize, many_sites: usize) -> Self {
+        Self { tuning: Tuning { few_sites, near_objects, many_sites }, ..self }
     }
 }
 

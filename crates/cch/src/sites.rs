@@ -5,6 +5,7 @@ use roadknn_graph_core::{
 };
 use rustc_hash::FxHashSet;
 
+use crate::expansion::is_dense;
 use crate::{Cch, SeparatorSites, reach};
 
 /// Where a set changes its form.
@@ -14,8 +15,8 @@ pub(crate) struct Tuning {
     pub(crate) few_sites: usize,
     /// Past that, they reach as far as this many objects mostly are.
     pub(crate) near_objects: usize,
-    /// From this many sites on, a search of the graph is as quick as buckets, and there are none.
-    pub(crate) dense_sites: usize,
+    /// From this many sites on, there are no buckets.
+    pub(crate) many_sites: usize,
 }
 
 /// The object index of [`CchSearch`](crate::CchSearch).
@@ -24,7 +25,7 @@ pub struct CchSites<S> {
     cch: Cch,
     tuning: Tuning,
     sites: FxHashSet<Vertex>,
-    /// With their reach. A dense set has none.
+    /// With their reach. A set with many sites has none.
     pub(crate) buckets: Option<(S, Cost)>,
     /// `None` while the buckets hold whole labels.
     pub(crate) separators: Option<SeparatorSites>,
@@ -43,7 +44,7 @@ impl<S: BucketIndex<Cch>> CchSites<S> {
         let mut index = Self::without_buckets(cch, tuning, sites);
         let reach = match &index.separators {
             None => Some(Cost::MAX),
-            Some(_) if sites.len() >= tuning.dense_sites => None,
+            Some(_) if sites.len() >= tuning.many_sites => None,
             Some(separators) => {
                 let enough = (tuning.near_objects * sites.len()).div_ceil(objects.len());
                 Some(reach::estimate(cch, separators, sites, enough))
@@ -52,7 +53,10 @@ impl<S: BucketIndex<Cch>> CchSites<S> {
         match reach {
             Some(reach) => index.buckets = Some((S::within(cch, reach, objects, sites)?, reach)),
             // A snapshot lays out its arcs on first use, which no query should wait for.
-            None => drop(cch.graph().adjacency(Direction::Outbound)),
+            None if is_dense(cch.graph(), sites.len()) => {
+                cch.graph().adjacency(Direction::Outbound);
+            }
+            None => {}
         }
         Ok(Self { additions_left: 2 * objects.len(), ..index })
     }

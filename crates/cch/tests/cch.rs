@@ -54,9 +54,9 @@ fn sets_conform_in_every_form_and_while_they_change_it() {
         let cch = reload(&Cch::build(graph)?)?;
         let mut rng = Rng::with_seed(seed);
         let few_sites = [0, 2, 6, usize::MAX][rng.usize(..4)];
-        let dense_sites = [4, 20, usize::MAX][rng.usize(..3)];
+        let many_sites = [4, 20, usize::MAX][rng.usize(..3)];
         let search = CchSearch::new(&cch, BucketSearch::new(&cch))?;
-        Ok(search.tuned(few_sites, rng.usize(1..6), dense_sites))
+        Ok(search.tuned(few_sites, rng.usize(1..6), many_sites))
     });
 }
 
