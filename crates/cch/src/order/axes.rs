@@ -26,8 +26,8 @@ fn hops(part: &Part, source: usize) -> Vec<u32> {
     hops
 }
 
-/// Each item lists all vertices of a connected part.
-pub(super) fn axes(part: &Part) -> impl Iterator<Item = Vec<u32>> {
+/// The number of axes of a connected part, and a function that lists all its vertices along one.
+pub(super) fn axes(part: &Part) -> (usize, impl Fn(usize) -> Vec<u32> + Sync) {
     // Parts are numbered breadth first, so the last vertex is a far one.
     let mut landmarks = vec![hops(part, part.len() - 1)];
     for _ in 1..4 {
@@ -35,7 +35,8 @@ pub(super) fn axes(part: &Part) -> impl Iterator<Item = Vec<u32>> {
         landmarks.push(hops(part, (0..part.len()).max_by_key(nearest).unwrap_or(0)));
     }
     let count = if part.len() < LEAST_FOR_ALL_AXES { 2 } else { AXES.len() };
-    AXES.into_iter().take(count).map(move |pulls| {
+    (count, move |axis: usize| {
+        let pulls = AXES[axis];
         let position = |vertex: usize| -> i64 {
             pulls.iter().zip(&landmarks).map(|(pull, hops)| pull * i64::from(hops[vertex])).sum()
         };

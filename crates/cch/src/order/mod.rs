@@ -3,6 +3,7 @@
 
 mod axes;
 mod cut;
+mod flow;
 mod small;
 
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -25,6 +26,16 @@ struct Part {
 }
 
 impl Part {
+    fn of(graph: &Graph) -> Self {
+        let mut whole = Self { vertices: graph.vertices().collect(), ..Self::default() };
+        whole.outside = vec![0; whole.len()];
+        for vertex in graph.vertices() {
+            let neighbours = graph.neighbours(vertex).map(|(other, _)| other.index() as u32);
+            whole.neighbours.push_row(neighbours);
+        }
+        whole
+    }
+
     fn len(&self) -> usize {
         self.vertices.len()
     }
@@ -76,11 +87,7 @@ struct Dissection<'a> {
 
 /// The vertices from least to most important. It depends on no weight, and on no number of threads.
 pub(crate) fn nested_dissection(graph: &Graph, progress: &dyn Progress) -> Result<Vec<Vertex>> {
-    let mut whole = Part { vertices: graph.vertices().collect(), ..Part::default() };
-    whole.outside = vec![0; whole.len()];
-    for vertex in graph.vertices() {
-        whole.neighbours.push_row(graph.neighbours(vertex).map(|(other, _)| other.index() as u32));
-    }
+    let whole = Part::of(graph);
     let mut order = whole.vertices.clone();
     let dissection = Dissection { ordered: AtomicU64::new(0), total: order.len() as u64, progress };
     dissection.order_around(whole, &[], &mut order)?;
