@@ -100,10 +100,16 @@ impl Reweighed {
     fn cost_bound(&self) -> Cost {
         let graph = &self.original;
         let rise = |change: &ChangedArc| change.weight.unwrap_or(0).saturating_sub(change.original);
-        // Where nothing is closed, each old shortest path is still there.
-        let before = match self.changes.iter().any(|change| change.weight.is_none()) {
-            true => graph.dearest_simple_path(),
-            false => graph.cost_bound(),
+        let before = match self.changes.iter().filter(|change| change.weight.is_none()).count() {
+            // Each old shortest path is still there.
+            0 => graph.cost_bound(),
+            // The closures cut a tree of shortest paths into at most one more piece. A path need enter
+            // each only once, by one arc, and crosses it for at most twice the old bound.
+            closed if graph.is_symmetric() => {
+                let by_pieces = graph.cost_bound().saturating_mul(3 * closed as Cost + 2);
+                by_pieces.min(graph.dearest_simple_path())
+            }
+            _ => graph.dearest_simple_path(),
         };
         let bound = self.changes.iter().map(rise).fold(before, Cost::saturating_add);
         if bound <= graph.packing().cost_limit() {
@@ -243,5 +249,35 @@ impl Graph {
             let dearest = |vertex| adjacency.arcs(vertex).map(|arc| arc.1).max();
             self.vertices().filter_map(dearest).fold(0, Cost::saturating_add)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use crate::Direction;
+    use crate::testing::Sketch;
+
+    /// A hub keeps the old bound low, and without its spokes the way is round the rim.
+    #[test]
+    fn the_bound_holds_after_closures_on_a_two_way_network() {
+        const RIM: u32 = 60;
+        let spokes = (1..=RIM).step_by(6).map(|vertex| (0, vertex, 1));
+        let rim = (1..RIM).map(|vertex| (vertex, vertex + 1, 10));
+        let mut sketch = Sketch::from_edges(RIM + 1, spokes.chain(rim));
+        let mut graph = sketch.build().unwrap();
+        Rng::with_seed(1).shuffle(&mut sketch.arcs);
+        let mut bounds = Vec::new();
+        while let Some(at) = sketch.arcs.iter().position(|arc| arc.0 == 0) {
+            let (tail, head, _) = sketch.arcs.swap_remove(at);
+            let closure = (graph.vertex(tail).unwrap(), graph.vertex(head).unwrap(), None);
+            graph = graph.with_weights([closure]).unwrap();
+            let from = |source| sketch.distances(source, Direction::Outbound);
+            let longest = (0..=RIM).flat_map(from).flatten().max().unwrap();
+            assert!(longest <= graph.cost_bound());
+            bounds.push(graph.cost_bound());
+        }
+        assert!(bounds[0] < graph.original().dearest_simple_path(), "{bounds:?}");
     }
 }
