@@ -12,7 +12,7 @@ use crate::{Cch, CchSites, SeparatorSearch};
 const FEW_SITES: usize = 1024;
 const NEAR_OBJECTS: usize = 24;
 /// With a site for this many vertices, a search of the graph is nearly as quick as buckets.
-const VERTICES_PER_SITE: usize = 5;
+const VERTICES_PER_SITE: usize = 4;
 /// Filling buckets for more would hold up new weights.
 const MANY_SITES: usize = 50_000;
 

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use fastrand::Rng;
 use roadknn::{
-    Direction, Error, ErrorKind, Graph, Method, Neighbour, Network, NewWeights, ObjectId, Place,
-    Query, Result, Searcher, Vertex,
+    Direction, Error, ErrorKind, Graph, Method, Neighbour, Network, NewWeights, ObjectId, Objects,
+    Place, Query, Result, Searcher, Vertex,
 };
 use roadknn_buckets::BucketSearch;
 use roadknn_cch::{Cch, SeparatorSearch};
@@ -136,6 +136,22 @@ fn time_queries(
     Ok((rows, time * 1e3 / sources.len() as f64))
 }
 
+/// As [`time_queries`] for each set. They take turns, since the machine's speed drifts.
+fn time_in_turns(sets: [&Objects; 2], sources: &[Place]) -> Result<[(Rows, f64); 2]> {
+    let (mut searcher, mut outcomes) = (Searcher::new(), <[(Rows, Vec<f64>); 2]>::default());
+    for _ in 0..ROUNDS {
+        for (objects, (rows, times)) in sets.iter().zip(&mut outcomes) {
+            let (found, time) = time_queries(sources, |source, rows| {
+                rows.extend_from_slice(searcher.nearest(objects, source, &Query::nearest(K))?);
+                Ok(())
+            })?;
+            *rows = found;
+            times.push(time);
+        }
+    }
+    Ok(outcomes.map(|(rows, times)| (rows, median(times).unwrap_or(f64::NAN))))
+}
+
 /// Prints the cells of one way to search, and returns its rows.
 fn time_search(mut search: impl KnnSearch, places: &[Place], sources: &[Place]) -> Result<Rows> {
     let (mut objects, fill) = repeated(|| search.index_objects(places))?;
@@ -160,21 +176,13 @@ fn time_set(network: &Network, snapshot: &Network, cch: &Cch, size: usize) -> Re
     };
     let sources = (0..QUERIES).map(&mut place).collect::<Result<Vec<_>>>()?;
     let places = (0..size).map(&mut place).collect::<Result<Vec<_>>>()?;
-    let mut searcher = Searcher::new();
-    let mut by_method = |method| {
-        let objects = network.index_objects(method, &places)?;
-        let timing = time_queries(&sources, |source, rows| {
-            rows.extend_from_slice(searcher.nearest(&objects, source, &Query::nearest(K))?);
-            Ok(())
-        });
-        timing.map(|timing| (objects, timing))
-    };
-    let (_, (expected, query)) = by_method(Method::ChBuckets)?;
-    print!("{size:>8}{query:>12.1}");
+    let sets = [Method::ChBuckets, Method::Cch].map(|it| network.index_objects(it, &places));
+    let sets = sets.into_iter().collect::<Result<Vec<_>>>()?;
+    let [(expected, of_ch), (chosen, of_cch)] = time_in_turns([&sets[0], &sets[1]], &sources)?;
+    print!("{size:>8}{of_ch:>12.1}");
     let of_buckets = time_search(BucketSearch::new(cch), &places, &sources)?;
     let of_separators = time_search(SeparatorSearch::new(cch), &places, &sources)?;
-    let (objects, (chosen, query)) = by_method(Method::Cch)?;
-    println!("{:>18.1}{query:>9.1}", repeated(|| snapshot.carry(&objects))?.1);
+    println!("{:>18.1}{of_cch:>9.1}", repeated(|| snapshot.carry(&sets[1]))?.1);
     match [of_buckets, of_separators, chosen].iter().all(|rows| *rows == expected) {
         true => Ok(()),
         false => Err(Error::new(ErrorKind::Mismatch, "cch and ch-buckets give different rows")),
