@@ -3,14 +3,20 @@
 //! No shortcut stores the vertex that it passes. That is found again as the lowest one whose two arcs
 //! add up to the shortcut. Taking the lowest keeps cycles of weight zero out of a path.
 
+use std::ops::Range;
+
 use roadknn_graph_core::{
     AccessPoint, Cost, Direction, DistanceOracle, Graph, NetworkIndex, Vertex, Word,
 };
+use rustc_hash::FxHashMap;
 
 use crate::Cch;
 use crate::climb::Climb;
 use crate::tree::children;
 use crate::weights::{Hierarchy, with_hierarchy};
+
+/// More are forgotten, so that a long batch stays small.
+const MOST_KNOWN_VERTICES: usize = 1 << 20;
 
 /// Distances and paths from one vertex at a time. It climbs from that once, and from each target.
 #[derive(Debug)]
@@ -26,7 +32,12 @@ struct Scratch<W> {
     target: Climb<W>,
     /// The ranks of a tail and a head, and the weight. The next to unpack is the last.
     arcs: Vec<([u32; 2], W)>,
+    /// The same, for what is left of one of those.
+    halves: Vec<([u32; 2], W)>,
     nodes: Vec<usize>,
+    /// Many paths take the same shortcuts. For each, where its vertices after the tail are.
+    known: FxHashMap<[u32; 2], Range<usize>>,
+    known_vertices: Vec<Vertex>,
 }
 
 impl<W: Word> Scratch<W> {
@@ -73,15 +84,34 @@ impl<W: Word> Scratch<W> {
         });
         let vertex = |rank: u32| hierarchy.tree.vertices[rank as usize];
         path.push(vertex(arcs.last().map_or(top, |([tail, _], _)| *tail)));
+        if self.known_vertices.len() > MOST_KNOWN_VERTICES {
+            self.known.clear();
+            self.known_vertices.clear();
+        }
         while let Some((ends, weight)) = self.arcs.pop() {
-            if hierarchy.input(ends) == Some(weight) {
-                path.push(vertex(ends[1]));
+            let known = self.known.get(&ends).cloned();
+            let span = known.unwrap_or_else(|| self.learn(hierarchy, ends, weight));
+            path.extend_from_slice(&self.known_vertices[span]);
+        }
+    }
+
+    /// Unpacks a shortcut into `known_vertices`.
+    fn learn(&mut self, hierarchy: Hierarchy<'_, W>, whole: [u32; 2], weight: W) -> Range<usize> {
+        let start = self.known_vertices.len();
+        self.halves.push((whole, weight));
+        while let Some((ends, weight)) = self.halves.pop() {
+            if let Some(span) = self.known.get(&ends) {
+                self.known_vertices.extend_from_within(span.clone());
+            } else if hierarchy.input(ends) == Some(weight) {
+                self.known_vertices.push(hierarchy.tree.vertices[ends[1] as usize]);
             } else {
                 let (middle, before) = self.middle(hierarchy, ends, weight);
-                self.arcs
+                self.halves
                     .extend([([middle, ends[1]], weight - before), ([ends[0], middle], before)]);
             }
         }
+        self.known.insert(whole, start..self.known_vertices.len());
+        start..self.known_vertices.len()
     }
 
     /// The rank that a shortcut passes, and the weight as far as that.

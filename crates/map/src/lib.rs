@@ -44,7 +44,11 @@ pub use snapping::Snapping;
 pub use streets::Snap;
 pub use travel::{Areas, Metric, Profile, SnapTo};
 #[doc(hidden)]
-pub use {decimal_mark::DecimalMark, streets::StreetKind, trip::Trip};
+pub use {
+    decimal_mark::DecimalMark,
+    streets::StreetKind,
+    trip::{KnownSteps, Trip},
+};
 
 /// For the readers of the workspace, which pin this crate's exact version. Not part of the public
 /// API, and free to change in any release.

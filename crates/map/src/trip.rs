@@ -1,8 +1,7 @@
 //! From a path in the search graph to the roads that it takes.
 
-use roadknn_graph_core::{
-    Coordinate, Direction, Edge, Error, ErrorKind, Gate, Graph, Result, Vertex,
-};
+use roadknn_graph_core::{Coordinate, Direction, Edge, Error, ErrorKind, Gate, Result, Vertex};
+use rustc_hash::FxHashMap;
 
 use crate::edges::{HUNDREDTHS, edge_under, joining};
 use crate::traffic::Lane;
@@ -51,38 +50,55 @@ impl Stretch {
     }
 }
 
-/// The stretches of a trip on the map's own graph.
-fn stretches(edges: &[Edge], graph: &Graph, Trip { from, path, to }: Trip<'_>) -> Vec<Stretch> {
-    let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
-        let along = |(_, towards)| Stretch::leg(edges, from, towards, Direction::Outbound);
-        let along = from.stretch_to(to, graph).and_then(along);
-        return Vec::from_iter(along.map(|leg| Stretch { to: to.position, ..leg }));
-    };
-    // Both ends of a loop are one vertex, and the trip takes the cheaper.
-    let leg = |gate: &Gate, vertex, direction| {
-        let ways = (0..2).filter(|&end| gate.edge.ends[end] == vertex).filter_map(|end| {
-            let towards = Gate::end_passed(end, direction);
-            Some((gate.leg(graph, towards, direction)?, end, towards))
-        });
-        Stretch::leg(edges, gate, ways.min()?.2, direction)
-    };
-    let steps = path.windows(2).filter_map(|step| {
-        let towards = usize::from(step[0] < step[1]);
-        let open = joining(edges, [step[1 - towards], step[towards]])
-            .filter_map(|edge| Some((Lane::new(edge, towards).weight(edges, graph)?, edge)));
-        Some(Stretch::whole(open.min()?.1, towards))
-    });
-    let start = leg(from, first, Direction::Outbound);
-    start.into_iter().chain(steps).chain(leg(to, last, Direction::Inbound)).collect()
-}
+/// The seconds or metres of the steps that trips have taken, in hundredths. It serves one map.
+#[derive(Debug, Default)]
+pub struct KnownSteps([FxHashMap<[Vertex; 2], u64>; 2]);
+
+/// More are forgotten, so that a long batch stays small.
+const MOST_KNOWN_STEPS: usize = 1 << 20;
 
 impl RoadMap {
+    /// The stretches before the first vertex of a trip's path and after the last. With no path, the
+    /// first is all of it.
+    fn legs(&self, edges: &[Edge], Trip { from, path, to }: Trip<'_>) -> [Option<Stretch>; 2] {
+        let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
+            if let (Some(derived), Some(start)) = (self.derived(), from.vertex()) {
+                return [derived.first_stretch(start, to), None];
+            }
+            let along = |(_, towards)| Stretch::leg(edges, from, towards, Direction::Outbound);
+            let along = from.stretch_to(to, self.graph()).and_then(along);
+            return [along.map(|leg| Stretch { to: to.position, ..leg }), None];
+        };
+        let leg = |gate: &Gate, vertex, direction| {
+            if let Some(derived) = self.derived() {
+                return derived.leg(gate, vertex, direction);
+            }
+            // Both ends of a loop are one vertex, and the trip takes the cheaper.
+            let ways = (0..2).filter(|&end| gate.edge.ends[end] == vertex).filter_map(|end| {
+                let towards = Gate::end_passed(end, direction);
+                Some((gate.leg(self.graph(), towards, direction)?, end, towards))
+            });
+            Stretch::leg(edges, gate, ways.min()?.2, direction)
+        };
+        [leg(from, first, Direction::Outbound), leg(to, last, Direction::Inbound)]
+    }
+
+    /// The stretch from one vertex of a path to the next.
+    fn step(&self, edges: &[Edge], step: [Vertex; 2]) -> Option<Stretch> {
+        if let Some(derived) = self.derived() {
+            return derived.step(step);
+        }
+        let towards = usize::from(step[0] < step[1]);
+        let open = joining(edges, [step[1 - towards], step[towards]])
+            .filter_map(|edge| Some((Lane::new(edge, towards).weight(edges, self.graph())?, edge)));
+        Some(Stretch::whole(open.min()?.1, towards))
+    }
+
     fn stretches(&self, trip: Trip<'_>) -> Result<Vec<Stretch>> {
-        Ok(match (self.derived(), trip.from.vertex()) {
-            (Some(derived), _) if !trip.path.is_empty() => derived.stretches(trip),
-            (Some(derived), Some(start)) => Vec::from_iter(derived.first_stretch(start, trip.to)),
-            _ => stretches(&self.streets()?.edges, self.graph(), trip),
-        })
+        let edges = &self.streets()?.edges;
+        let [start, end] = self.legs(edges, trip);
+        let steps = trip.path.windows(2).filter_map(|step| self.step(edges, [step[0], step[1]]));
+        Ok(start.into_iter().chain(steps).chain(end).collect())
     }
 
     /// Replaces `path` with the vertices of the map that a trip passes, its ends included.
@@ -103,18 +119,32 @@ impl RoadMap {
 
     /// The seconds or metres of a trip, whatever its cost measures. `snapping` is that of its ends.
     #[doc(hidden)]
-    pub fn measure(&self, trip: Trip<'_>, metric: Metric, snapping: &Snapping) -> Result<f64> {
+    pub fn measure(
+        &self,
+        trip: Trip<'_>,
+        metric: Metric,
+        snapping: &Snapping,
+        known: &mut KnownSteps,
+    ) -> Result<f64> {
         self.check_measure(metric)?;
         let streets = self.streets()?;
-        let mut total = 0.0;
-        for Stretch { edge, from, to, towards } in self.stretches(trip)? {
-            // In hundredths and edge by edge, so that it is rounded as a cost would be.
+        // In hundredths and edge by edge, so that it is rounded as a cost would be.
+        let measure = |Stretch { edge, from, to, towards }| {
             let whole = match metric {
                 Metric::Time => self.time(streets, edge, towards).unwrap_or(0),
                 Metric::Distance => (streets.length(edge) * HUNDREDTHS).round() as u64,
             };
-            total += Edge::share(whole, from, to) as f64;
+            Edge::share(whole, from, to)
+        };
+        let known = &mut known.0[usize::from(metric == Metric::Time)];
+        if known.len() > MOST_KNOWN_STEPS {
+            known.clear();
         }
+        let steps = trip.path.windows(2).map(|step| [step[0], step[1]]).map(|step| {
+            *known.entry(step).or_insert_with(|| self.step(&streets.edges, step).map_or(0, measure))
+        });
+        let legs = self.legs(&streets.edges, trip).into_iter().flatten().map(measure);
+        let mut total = legs.chain(steps).sum::<u64>() as f64;
         let as_cost = self.metric().and_then(|own| snapping.per_metre(own));
         if let Some((as_cost, as_measure)) = as_cost.zip(snapping.per_metre(metric)) {
             total +=

@@ -5,7 +5,7 @@ use roadknn_ch::{Ch, ChOracle};
 use roadknn_graph_core::{
     Coordinate, Cost, Dijkstra, Direction, DistanceOracle, Gate, Graph, Place, Result, Vertex,
 };
-use roadknn_map::{Metric, RoadMap, Snapping, Trip};
+use roadknn_map::{KnownSteps, Metric, RoadMap, Snapping, Trip};
 use roadknn_pqueue::TunedQueue;
 use rustc_hash::FxHashMap;
 
@@ -32,6 +32,7 @@ pub struct Router {
     path: Vec<Vertex>,
     map_path: Vec<Vertex>,
     line: Vec<Coordinate>,
+    known_steps: KnownSteps,
 }
 
 #[derive(Debug)]
@@ -97,8 +98,8 @@ struct Tree {
 
 impl Router {
     pub(crate) fn new(map: &RoadMap, index: RouteIndex) -> Self {
-        let (path, map_path) = (Vec::new(), Vec::new());
-        Self { map: map.clone(), index, finders: Vec::new(), path, map_path, line: Vec::new() }
+        let (path, map_path, line, known_steps) = Default::default();
+        Self { map: map.clone(), index, finders: Vec::new(), path, map_path, line, known_steps }
     }
 
     /// The vertices of a shortest path between a query's place and an object's, or `None` if there
@@ -133,7 +134,8 @@ impl Router {
         snapping: &Snapping,
     ) -> Result<Option<f64>> {
         let found = self.search(query.into(), object.into(), direction, true)?;
-        found.map(|found| self.map.measure(found.trip(&self.path), metric, snapping)).transpose()
+        let Self { map, path, known_steps, .. } = self;
+        found.map(|found| map.measure(found.trip(path), metric, snapping, known_steps)).transpose()
     }
 
     /// The cost of that path.

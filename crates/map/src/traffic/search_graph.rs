@@ -25,7 +25,7 @@ use super::lanes::{Lane, Lanes};
 use super::states::{NO_STATE, States};
 use crate::edges::edge_under;
 use crate::streets::load_edges;
-use crate::trip::{Stretch, Trip};
+use crate::trip::Stretch;
 
 const PART: &str = "states";
 
@@ -124,28 +124,22 @@ impl SearchGraph {
         self.tables.turns
     }
 
-    /// The roads of a trip whose path is not empty.
-    pub(crate) fn stretches(&self, Trip { from, path, to }: Trip<'_>) -> Vec<Stretch> {
-        let tables = &*self.tables;
-        let mut stretches = Vec::new();
-        let add_leg = |gate: &Gate, state: Option<&Vertex>, direction, stretches: &mut Vec<_>| {
-            let mut cheapest = None;
-            tables.for_each_leg(gate, &self.graph, direction, |other, cost, lane| {
-                if Some(&other) == state && cheapest.is_none_or(|(lowest, _)| cost < lowest) {
-                    cheapest = Some((cost, lane));
-                }
-            });
-            if let Some((_, Some(lane))) = cheapest {
-                stretches.push(Stretch::whole(lane.edge(), lane.towards()).cut(gate, direction));
+    /// What a trip takes between a gate and the state at which it joins the graph.
+    pub(crate) fn leg(&self, gate: &Gate, state: Vertex, direction: Direction) -> Option<Stretch> {
+        let mut cheapest = None;
+        self.tables.for_each_leg(gate, &self.graph, direction, |other, cost, lane| {
+            if other == state && cheapest.is_none_or(|(lowest, _)| cost < lowest) {
+                cheapest = Some((cost, lane));
             }
-        };
-        add_leg(from, path.first(), Direction::Outbound, &mut stretches);
-        for step in path.windows(2) {
-            let cheapest = tables.cheapest_lane([step[0], step[1]], &self.graph);
-            stretches.extend(cheapest.map(|(_, lane)| Stretch::whole(lane.edge(), lane.towards())));
-        }
-        add_leg(to, path.last(), Direction::Inbound, &mut stretches);
-        stretches
+        });
+        let lane = cheapest?.1?;
+        Some(Stretch::whole(lane.edge(), lane.towards()).cut(gate, direction))
+    }
+
+    /// What it takes from one state to the next.
+    pub(crate) fn step(&self, step: [Vertex; 2]) -> Option<Stretch> {
+        let (_, lane) = self.tables.cheapest_lane(step, &self.graph)?;
+        Some(Stretch::whole(lane.edge(), lane.towards()))
     }
 
     /// The cheapest lane from a vertex to a gate on an edge that starts there.

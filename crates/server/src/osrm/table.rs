@@ -13,7 +13,7 @@ use crate::reply::{self, JSON};
 
 const MOST_CELLS: usize = 6_250_000;
 /// Of the measure that costs are not, which takes each cell's route.
-const MOST_MEASURED_CELLS: usize = 250_000;
+const MOST_MEASURED_CELLS: usize = 1_000_000;
 /// About how many plain cells take as long as one that is measured.
 const CELLS_PER_ROUTE: usize = 200;
 const SHORT_CELLS: usize = 40_000;

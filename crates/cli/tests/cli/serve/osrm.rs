@@ -74,7 +74,7 @@ fn faults_have_osrms_codes() {
         (format!("/table/v2/car/{POINTS}"), "InvalidVersion"),
         (format!("/trip/v1/car/{POINTS}"), "InvalidService"),
         (format!("/table/v1/car/{}", many(2501)), "TooBig"),
-        (format!("/table/v1/car/{}?annotations=distance", many(501)), "TooBig"),
+        (format!("/table/v1/car/{}?annotations=distance", many(1001)), "TooBig"),
         ("/route/v1/car/10,54".into(), "InvalidOptions"),
         ("/route/v1/car/10,54;10".into(), "InvalidQuery"),
         ("/route/v1/car/10,54;10,95".into(), "InvalidValue"),
