@@ -16,9 +16,9 @@ use super::flow::{Flow, Guide};
 /// The percentages of the vertices that are sources, and as many sinks.
 const STEPS: [usize; 4] = [16, 26, 34, 42];
 /// A smaller part has so small a flow that plain searches find it sooner.
-const LEAST_FOR_GUIDE: usize = if cfg!(test) { 0 } else { 20_000 };
+const LEAST_FOR_GUIDE: usize = if cfg!(test) { 1 } else { 20_000 };
 /// There are too few parts of this size to keep all threads busy.
-const LEAST_FOR_THREADS: usize = if cfg!(test) { 0 } else { 50_000 };
+const LEAST_FOR_THREADS: usize = if cfg!(test) { 1 } else { 50_000 };
 
 struct Cut {
     ratio: f64,
