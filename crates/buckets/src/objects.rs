@@ -70,34 +70,6 @@ impl<L: LabelIndex> BucketSites<L> {
         Ok(Self { sites: sites.len(), ..Self::filled(labels, reach, layout, &filed, true)? })
     }
 
-    /// The objects are in ascending order, and `sites` lists their sites.
-    pub(crate) fn of_objects(
-        labels: &L,
-        reach: Cost,
-        objects: &[(ObjectId, Place)],
-        sites: &[Vertex],
-    ) -> Result<Self> {
-        let layout = RowKeys::fitting(labels.graph(), objects);
-        let Some(layout) = layout.filter(|_| !is_crowded(objects.len(), sites.len())) else {
-            return Self::of_sites(labels, reach, sites);
-        };
-        let filed = Vec::from_iter(objects.iter().map(|(id, place)| Filed::Object(*id, place)));
-        let symmetric = objects.iter().all(|(_, place)| is_symmetric(place, labels.graph()));
-        let mut index = Self::filled(labels, reach, layout, &filed, symmetric)?;
-        if objects.len() <= COLUMNS {
-            for (side, direction) in index.sides.iter_mut().zip(DIRECTIONS) {
-                side.table = Table::new(layout, labels.graph().vertex_count()).map(|mut table| {
-                    for &filed in &filed {
-                        table.insert(layout, index.filer.entries(labels, layout, filed, direction));
-                    }
-                    table
-                });
-            }
-        }
-        let names = objects.last().map_or(0, |(id, _)| id.index() + 1);
-        Ok(Self { objects: Some(objects.len()), sites: sites.len(), names, ..index })
-    }
-
     fn filled(
         labels: &L,
         reach: Cost,
@@ -184,7 +156,7 @@ impl<L: LabelIndex> BucketSites<L> {
         }
         sites.sort_unstable();
         sites.dedup();
-        *self = Self::of_objects(&self.labels, self.filer.reach, objects, &sites)
+        *self = Self::within(&self.labels, self.filer.reach, objects, &sites)
             .unwrap_or_else(|error| panic!("{error}"));
     }
 }
@@ -196,7 +168,25 @@ impl<L: LabelIndex> BucketIndex<L> for BucketSites<L> {
         objects: &[(ObjectId, Place)],
         sites: &[Vertex],
     ) -> Result<Self> {
-        Self::of_objects(labels, reach, objects, sites)
+        let layout = RowKeys::fitting(labels.graph(), objects);
+        let Some(layout) = layout.filter(|_| !is_crowded(objects.len(), sites.len())) else {
+            return Self::of_sites(labels, reach, sites);
+        };
+        let filed = Vec::from_iter(objects.iter().map(|(id, place)| Filed::Object(*id, place)));
+        let symmetric = objects.iter().all(|(_, place)| is_symmetric(place, labels.graph()));
+        let mut index = Self::filled(labels, reach, layout, &filed, symmetric)?;
+        if objects.len() <= COLUMNS {
+            for (side, direction) in index.sides.iter_mut().zip(DIRECTIONS) {
+                side.table = Table::new(layout, labels.graph().vertex_count()).map(|mut table| {
+                    for &filed in &filed {
+                        table.insert(layout, index.filer.entries(labels, layout, filed, direction));
+                    }
+                    table
+                });
+            }
+        }
+        let names = objects.last().map_or(0, |(id, _)| id.index() + 1);
+        Ok(Self { objects: Some(objects.len()), sites: sites.len(), names, ..index })
     }
 }
 

@@ -2,8 +2,8 @@
 
 use roadknn_graph_core::simd::InstructionSet;
 use roadknn_graph_core::{
-    AccessPoint, Collector, Cost, Counter, Counts, Direction, Graph, KnnSearch, LabelIndex,
-    Neighbour, ObjectId, Place, Query, Result, Vertex, Work,
+    AccessPoint, BucketIndex, Collector, Cost, Counter, Counts, Direction, Graph, KnnSearch,
+    LabelIndex, Neighbour, ObjectId, Place, Query, Result, Vertex, Work,
 };
 
 use crate::BucketSites;
@@ -96,7 +96,7 @@ impl<L: LabelIndex, C: Counter> KnnSearch for BucketSearch<L, C> {
 
     fn index_places(&self, places: &[Place], sites: &[Vertex]) -> Result<Self::Sites> {
         let objects = Vec::from_iter((0..).map(ObjectId::new).zip(places.iter().copied()));
-        BucketSites::of_objects(&self.labels, Cost::MAX, &objects, sites)
+        BucketSites::within(&self.labels, Cost::MAX, &objects, sites)
     }
 
     fn search(

@@ -15,7 +15,7 @@ const COVERED: usize = 90;
 struct Nearest {
     costs: BinaryHeap<Cost>,
     enough: usize,
-    radius: Cost,
+    cost_bound: Cost,
 }
 
 impl Finds for Nearest {
@@ -24,16 +24,14 @@ impl Finds for Nearest {
     }
 
     fn radius(&self) -> Cost {
-        self.radius
+        let last = self.costs.peek().filter(|_| self.costs.len() == self.enough);
+        last.map_or(self.cost_bound, |&last| last.min(self.cost_bound))
     }
 
     fn offer(&mut self, _: Vertex, cost: Cost) {
         self.costs.push(cost);
         if self.costs.len() > self.enough {
             self.costs.pop();
-        }
-        if self.costs.len() == self.enough {
-            self.radius = self.costs.peek().map_or(0, |&last| last.min(self.radius));
         }
     }
 }
@@ -43,8 +41,8 @@ impl Finds for Nearest {
 pub(crate) fn estimate(cch: &Cch, index: &SeparatorSites, sites: &[Vertex], enough: usize) -> Cost {
     let mut search = SeparatorSearch::new(cch);
     let measure = |(&site, direction)| {
-        let radius = cch.graph().cost_bound();
-        let mut nearest = Nearest { costs: BinaryHeap::new(), enough, radius };
+        let cost_bound = cch.graph().cost_bound();
+        let mut nearest = Nearest { costs: BinaryHeap::new(), enough, cost_bound };
         search.search_beyond(0, index, (&[AccessPoint::new(site, 0)], direction), &mut nearest);
         nearest.costs.pop().unwrap_or(0)
     };
